@@ -6,11 +6,13 @@ is the conductance of its leaks. The creep may hide under an earlier surge for l
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from surge.arrays import Floats, Ints
+from surge.arrays import Flags, Floats, Ints
+from surge.devices._relief import ReliefState
 from surge.devices.demand import Demand
 from surge.model.device import Boundary
 from surge.model.network import NO_NODE
@@ -80,12 +82,22 @@ def find_filling(engine: Engine, circuit: Circuit, parts: list[Part], window: fl
         nodes, to_come = region == first, inflow[first] / max(leaks[first], capacity[first] / _HORIZON)
         # Waves may still be about, so it is taken to start from the least alarming of its heads.
         if to_come > 0:
+            to_come = min([to_come, *_rises_to_relief(parts, nodes, head, inflow[first])])
             beyond = head[nodes].min() + to_come - highest[nodes].min()
         else:
             beyond = lowest[nodes].max() - max(head[nodes].max() + to_come, vapour[nodes].max())
         if min(beyond, abs(to_come)) > _NOTICEABLE:
             return Filling(grid.steady.network.node_names[first], float(inflow[first] / capacity[first]))
     return None
+
+
+def _rises_to_relief(parts: list[Part], nodes: Flags, head: Floats, inflow: float) -> Iterator[float]:
+    """For each relief valve among ``nodes``, the rise in head (m) at which it passes all of ``inflow``."""
+    for part in parts:
+        valve, node = part.branch.state, part.branch.a
+        if isinstance(valve, ReliefState) and nodes[node]:
+            pressure = max(valve.set_pressure + valve.droop * inflow, valve.resistance * inflow**2)
+            yield max(valve.elevation + pressure - float(head[node]), 0.0)
 
 
 def _paths(engine: Engine, circuit: Circuit, parts: list[Part], head: Floats) -> _Paths:

@@ -37,6 +37,16 @@ def test_a_forced_flow_is_reported_with_the_rate_at_which_it_moves_the_pressure(
     assert f"{way}, by {60 * abs(inflow) / STORAGE:.2g} m a minute" in message
 
 
+@pytest.mark.parametrize(
+    ("setting", "bore", "is_safe"), [(190, 0.05, True), (290, 0.05, False), (190, 1e-3, False)]
+)
+def test_a_relief_valve_ends_the_doubt_if_it_holds_the_creep_under_the_surge(setting, bore, is_safe):
+    """The closure gives 202 m before the valve can move. A bore of 1 mm passes this inflow only at 574 m."""
+    valve = {"node": "end", "set_pressure": f"{setting} m", "diameter": bore, "opening_time": 5}
+    values = {"junction.end.demand": [[0, 0], [1, -5e-5]], "settings.duration": 20, "relief_valve.r": valve}
+    assert bool(doubts(values)) != is_safe
+
+
 def test_a_leak_is_a_doubt_until_the_main_has_drained():
     assert doubts({"junction.end.demand": 5e-5})
     assert not doubts({"junction.end.demand": 2e-2})
