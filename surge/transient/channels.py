@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 
 from surge import units
@@ -47,7 +47,7 @@ def choose_taps(grid: Grid, circuit: Circuit, parts: list[Part], packing: Packin
     recorded = {id(part) for part in active}
     for index, part in enumerate(running(parts)):
         if id(part) in recorded:
-            taps.add(Channel(part.name, "total_flow", units.FLOW, "Flow"), packing.flow_slot[index])
+            taps.add(_flow_of(part.name), packing.flow_slot[index])
             for output in part.device.outputs:
                 channel = Channel(part.name, output.field, output.dimension, output.label)
                 taps.add(channel, packing.output_slot(index, output.field))
@@ -56,17 +56,27 @@ def choose_taps(grid: Grid, circuit: Circuit, parts: list[Part], packing: Packin
         start = Probe(pipe=pipe.name, chainage=pipe.extent[0])
         _, flow = _probe_places(start, grid, circuit, packing, taps)
         name = start.label if any(part.name == pipe.name for part in active) else pipe.name
-        taps.add(Channel(name, "total_flow", units.FLOW, "Flow"), *flow)
+        taps.add(_flow_of(name), *flow)
     for probe in recording.probes:
         head, flow = _probe_places(probe, grid, circuit, packing, taps)
         taps.add(Channel(probe.label, "head", units.HEAD, "Head"), *head)
-        taps.add(Channel(probe.label, "total_flow", units.FLOW, "Flow"), *flow)
+        taps.add(_flow_of(probe.label), *flow)
     return taps
+
+
+def tap_flows(taps: Taps, names: Container[str], parts: list[Part], packing: Packing) -> None:
+    for index, part in enumerate(running(parts)):
+        if part.name in names:
+            taps.add(_flow_of(part.name), packing.flow_slot[index])
 
 
 def running(parts: list[Part]) -> Iterator[Part]:
     """The parts that have a branch in the circuit, in the order of their branches."""
     return (part for part in parts if part.branch.state is not None)
+
+
+def _flow_of(element: str) -> Channel:
+    return Channel(element, "total_flow", units.FLOW, "Flow")
 
 
 def _probe_places(

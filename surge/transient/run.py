@@ -6,7 +6,7 @@ from surge.arrays import Floats
 from surge.model.device import Outcome
 from surge.steady.state import SteadyState
 from surge.transient.cavities import cavity_notices, find_cavities
-from surge.transient.channels import Taps, choose_taps, running
+from surge.transient.channels import Taps, choose_taps, running, tap_flows
 from surge.transient.circuit import build_circuit
 from surge.transient.duration import Watch
 from surge.transient.engine import Engine
@@ -26,7 +26,7 @@ from surge.transient.parts import start_parts
 from surge.transient.pressure_review import rating_notices, vapour_notices
 from surge.transient.result import DeviceResult, Transient
 from surge.transient.stations import place_stations
-from surge.transient.stub_review import StubReview
+from surge.transient.stub_review import StubReview, unresolved_stubs
 
 
 class Run:
@@ -37,10 +37,12 @@ class Run:
         self.grid = lay_grid(steady, parts)
         self._stations, self._circuit = place_stations(self.grid), build_circuit(self.grid, parts)
         packing = pack(self._stations, self._circuit)
+        stubs = unresolved_stubs(self.grid, parts)
         taps = choose_taps(self.grid, self._circuit, parts, packing) if histories else Taps()
+        tap_flows(taps, {stub.part.name for stub in stubs}, parts, packing)
         self.engine = Engine(self.grid, packing, taps, threads)
         self.watch = Watch(self.engine, parts)
-        self.stubs = StubReview(self.grid, parts, self.engine.first_row())
+        self.stubs = StubReview(self.grid, stubs, self.engine.first_row())
         self._parts = list(running(parts))
 
     def envelopes(self) -> Envelopes:

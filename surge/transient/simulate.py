@@ -49,7 +49,11 @@ def simulate(
     enforce_stated_steps(settings)
     run = Run(steady, histories, threads)
     engine, dt = run.engine, run.grid.time_step
-    first_row = engine.first_row()
+
+    def asked_for(rows: History) -> History:
+        return rows if histories else History(rows.time, [], rows.values[:, :0])
+
+    first_row = asked_for(engine.first_row())
     recorder = Recorder(first_row, dt, recording.interval)
     if on_block:
         on_block(first_row)
@@ -58,7 +62,7 @@ def simulate(
     while (end := stated or _steps_to_settle(run)) > engine.steps:
         _enforce_steps(end, run.grid.points)
         recorder.expect(end if histories else 0)
-        block = _advance(run, end)
+        block = asked_for(_advance(run, end))
         if histories:
             recorder.add(block)
         if on_block:

@@ -22,17 +22,18 @@ _RESOLVED = 25  # reaches: so many fit any step without interpolation
 _NOTABLE = 2.0  # m
 
 
-class StubReview:
-    """Follows how fast the flow changes at each stub of few reaches, where the run records that flow."""
+def unresolved_stubs(grid: Grid, parts: Sequence[Part]) -> list[Stub]:
+    longest = _RESOLVED * grid.time_step * grid.elastic.any()
+    return list(find_stubs(grid.steady.network, grid.travel, parts, longest))
 
-    def __init__(self, grid: Grid, parts: Sequence[Part], first_row: History) -> None:
-        self._grid = grid
-        longest = _RESOLVED * grid.time_step * grid.elastic.any()
-        self._stubs = list(find_stubs(grid.steady.network, grid.travel, parts, longest))
-        recorded = {channel.element for channel in first_row.channels if channel.quantity == "total_flow"}
-        names = recorded.intersection(stub.part.name for stub in self._stubs)
-        self._last_flow = {name: float(first_row.flow(name)[-1]) for name in names}
-        self._greatest_change = dict.fromkeys(names, 0.0)
+
+class StubReview:
+    """Follows how fast the flow changes at the device of each stub. The run must tap those flows."""
+
+    def __init__(self, grid: Grid, stubs: Sequence[Stub], first_row: History) -> None:
+        self._grid, self._stubs = grid, stubs
+        self._last_flow = {stub.part.name: float(first_row.flow(stub.part.name)[-1]) for stub in stubs}
+        self._greatest_change = dict.fromkeys(self._last_flow, 0.0)
 
     def see(self, block: History) -> None:
         """Take in the next unthinned rows."""
@@ -65,4 +66,4 @@ class StubReview:
         inertance = grid.spans.length[spans] / (grid.spans.fluid.gravity * grid.spans.area[spans])
         stilled = grid.rigid[spans] | (grid.lag[spans] > 0).any()
         missed = np.where(stilled, 1.0, 0.5 / grid.reaches[spans].sum())
-        return float(inertance @ missed) * self._greatest_change.get(stub.part.name, 0.0) / grid.time_step
+        return float(inertance @ missed) * self._greatest_change[stub.part.name] / grid.time_step

@@ -253,6 +253,8 @@ def test_a_rigid_stub_says_so_if_its_check_valve_would_swing_it_by_metres(inerti
     hidden = fine.nodes["outlet"].max_head - coarse.nodes["outlet"].max_head
     assert (hidden > 2) == ("coarse_grid" in codes(coarse)) == hides_metres
     assert "coarse_grid" not in codes(fine)
+    trial = run_job(Job(coarse.model))  # of sizing or a sweep, which record no histories
+    assert {*trial.doubts, *trial.failures} == set(coarse.notices)
 
 
 def test_a_stub_whose_ringing_is_damped_by_interpolation_says_so():
