@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from surge import units
 from surge.design.checks.result import TITLES, Check, ScenarioChecks
 from surge.report.display import Display
-from surge.report.tables import Heading, Table
+from surge.report.tables import Heading, Table, headings_of
 from surge.report.view import result_word
 
 if TYPE_CHECKING:
@@ -17,22 +17,22 @@ if TYPE_CHECKING:
 _SHORT_TITLES = ("Still", "Step", "Length", "Mass", "Hand", "Ranges")
 
 
-def verdict_word(check: Check) -> str:
+def _status_word(check: Check) -> str:
     return "FAIL" if check.status == "fail" else check.status
 
 
 def summary_table(checked: Mapping[str, ScenarioChecks]) -> Table:
     """One row for each scenario, and one column for each check."""
     rows = [
-        [name, result_word(scenario.result), *map(verdict_word, scenario.checks.values())]
+        [name, result_word(scenario.result), *map(_status_word, scenario.checks.values())]
         for name, scenario in checked.items()
     ]
-    return Table("Self-checks", [Heading(title) for title in ("Scenario", "Limits", *_SHORT_TITLES)], rows)
+    return Table("Self-checks", headings_of("Scenario", "Limits", *_SHORT_TITLES), rows)
 
 
 def findings_table(scenario: ScenarioChecks, display: Display) -> Table:
     """Each check of one scenario, with its verdict and its sentence."""
-    rows = [[c.title, verdict_word(c), c.sentence(display.text)] for c in scenario.checks.values()]
+    rows = [[c.title, _status_word(c), c.sentence(display.text)] for c in scenario.checks.values()]
     return Table(scenario.result.title, [Heading("Check"), Heading("Verdict"), Heading("Finding")], rows)
 
 
@@ -52,7 +52,7 @@ def comparisons_table(scenario: ScenarioChecks, display: Display, only: str | No
         if only in (None, check.name)
         for row in check.comparisons
     ]
-    headings = [Heading(title) for title in ("Check", "Figure", "Result", "By the check", "Unit")]
+    headings = headings_of("Check", "Figure", "Result", "By the check", "Unit")
     if only:
         return Table(TITLES[only], headings[1:], [row[1:] for row in rows])
     return Table(f"Figures of the checks: {scenario.result.title}", headings, rows)

@@ -6,8 +6,7 @@ from collections.abc import Mapping
 
 from surge.design.checks.result import ScenarioChecks
 from surge.report.check_tables import comparisons_table, findings_table, summary_table
-from surge.report.display import Display
-from surge.report.notices import listed
+from surge.report.display import Display, listed
 from surge.report.terminal import print_line, print_notices, print_table
 
 

@@ -17,10 +17,12 @@ from matplotlib.tri import Triangulation
 from surge import units
 from surge.arrays import Floats
 from surge.design.sizing.result import Point, StudyResult
+from surge.design.sizing.study import LIMITS
 from surge.design.sizing.variables import Variable
 from surge.design.sweep import Sweep
 from surge.model.system import Model
 from surge.report import style
+from surge.report.design_basis import common_limit
 from surge.report.design_tables import short_key
 from surge.report.display import Display, plain
 
@@ -55,21 +57,20 @@ class _Chart:
         return self.display.label(plain(short_key(variable.key), 40), variable.dimension)
 
 
-def study_charts(result: StudyResult, display: Display) -> dict[str, Figure]:
-    """The trials of a study, with its answer marked."""
-    answer = result.points[-1]
-    variables = [each for each in result.study.variables if each.key in answer.design]
-    stated = result.case.model(result.study.scenarios[0]).limits
-    limits = {side: getattr(stated, side) for side in result.study.limits}
-    return _figures(_Chart(result.study.title, variables, result.points, limits, display, answer))
+def study_charts(result: StudyResult, models: Mapping[str, Model], display: Display) -> dict[str, Figure]:
+    """The trials of a study, with its answer marked. ``models`` are by the names of scenarios."""
+    study, answer = result.study, result.points[-1]
+    variables = [each for each in study.variables if each.key in answer.design]
+    tried = [models[name] for name in study.scenarios]
+    limits = {side: common_limit(side, tried, variables) for side in study.limits}
+    return _figures(_Chart(study.title, variables, result.points, limits, display, answer))
 
 
-def sweep_charts(sweep: Sweep, model: Model, display: Display) -> dict[str, Figure]:
-    """``model`` gives the title and the limits."""
-    varied = {variable.key for variable in sweep.variables}
-    limits = {side: limit for side, limit in vars(model.limits).items() if f"limits.{side}" not in varied}
+def sweep_charts(sweep: Sweep, models: Sequence[Model], display: Display) -> dict[str, Figure]:
+    """``models`` are those of its scenarios."""
+    limits = {side: common_limit(side, models, sweep.variables) for side in LIMITS}
     variables = [each for each in sweep.variables if len(each.choices) > 1] or sweep.variables
-    return _figures(_Chart(model.title or "Sweep", variables, sweep.points, limits, display))
+    return _figures(_Chart(models[0].title or "Sweep", variables, sweep.points, limits, display))
 
 
 @style.styled()
@@ -138,7 +139,8 @@ def _region(chart: _Chart) -> Figure:
 def _shade(axes: Axes, points: Sequence[Point], x: Floats, y: Floats) -> None:
     """Fill the region that passes, between points that are neighbours on the page."""
     shown = np.array([axis.get_transform().transform(v) for axis, v in ((axes.xaxis, x), (axes.yaxis, y))])
-    spread, passes = np.ptp(shown, axis=1, keepdims=True), np.array([point.passes for point in points])
+    spread = np.ptp(shown, axis=1, keepdims=True)
+    passes = np.array([point.passes and point.margin is not None for point in points])
     if not passes.any() or np.linalg.matrix_rank(shown - shown[:, :1]) < 2:
         return
     triangles = Triangulation(*(shown / spread)).triangles
@@ -153,11 +155,13 @@ def _shade(axes: Axes, points: Sequence[Point], x: Floats, y: Floats) -> None:
 
 def _mark(axes: Axes, chart: _Chart, points: Sequence[Point], x: Floats, y: Floats) -> None:
     passes, failed = np.array([p.passes for p in points]), np.array([bool(p.failures) for p in points])
+    judged = np.array([point.margin is not None for point in points])
     size = 4.0 if len(points) < _MOST_MARKERS else 1.0
     for chosen, marker, colour, label in (
         (failed, "s", style.GREY, "Device or run fails"),
         (~passes & ~failed, "x", style.FAIL, "Breaks a limit"),
-        (passes, "o", style.PASS, "Passes"),
+        (passes & judged, "o", style.PASS, "Passes"),
+        (passes & ~judged, "o", style.GREY, "No limit set"),
     ):
         if chosen.any():
             axes.plot(

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 from surge import units
 from surge.design.sizing.result import Governing, Robustness, Sizing, StudyResult
-from surge.design.sizing.study import COST
+from surge.design.sizing.study import COST, LIMITS
 from surge.design.sweep import Sweep
-from surge.readers.case import CaseFile
 from surge.readers.toml_text import split_key
-from surge.report.display import PERCENT, Display, described, significant
-from surge.report.tables import Cell, Heading, Table
+from surge.report.display import PERCENT, Display, described, significant, verdict_word
+from surge.report.tables import Cell, Heading, Table, headings_of
 
 _PRESSURES = (Heading("Highest", units.PRESSURE), Heading("Lowest", units.PRESSURE))
 _SIZES = {
@@ -27,20 +25,9 @@ _CAUSES = {
     "reserve": "loses the water reserve",
     "impossible": "is impossible",
 }
-ROUGH_COSTS = "Costs marked ~ are rough guesses, good only for a first ranking. State your own under [costs]."
-
-
-def display_of(sizing: Sizing | StudyResult) -> Display:
-    results = [sizing] if isinstance(sizing, StudyResult) else [*sizing.studies.values(), sizing.unprotected]
-    first, *_ = found = list(filter(None, results))
-    scenarios = dict.fromkeys(name for result in found for name in result.study.scenarios)
-    return Display.of(*first.case.models(scenarios).values())
-
-
-def sweep_display(case: CaseFile, sweep: Sweep) -> Display:
-    display = Display.of(*case.models(sweep.scenarios).values())
-    varies_liquid = any(variable.key.startswith("fluid.") for variable in sweep.variables)
-    return replace(display, one_liquid=False) if varies_liquid else display
+_ROUGH_COSTS = (
+    "Costs marked ~ are rough guesses, good only for a first ranking. State your own under [costs]."
+)
 
 
 def short_key(dotted: str) -> str:
@@ -54,28 +41,23 @@ def short_key(dotted: str) -> str:
 
 def design_text(result: StudyResult, display: Display, design: Mapping[str, float] | None = None) -> str:
     values = result.design if design is None else design
-    return ", ".join(f"{short_key(k)} {display.text(v, result.dimensions[k])}" for k, v in values.items())
+    parts = [f"{short_key(k)} {display.text(v, result.dimensions[k])}" for k, v in values.items()]
+    if parts and set(result.study.limits) != set(LIMITS):  # it may pass with the other limit broken
+        parts.append(f"for {result.study.limits[0]} alone")
+    return ", ".join(parts)
 
 
-def summary_table(sizing: Sizing) -> Table:
+def summary_table(sizing: Sizing, display: Display) -> Table:
     """One row for each study, or for each proposal in order of cost."""
-    display, ranking = display_of(sizing), sizing.ranking
+    ranking = sizing.ranking
     rows: list[list[Cell]] = []
     for name, result in sizing.studies.items():
-        verdict = _verdict(result.feasible)
+        verdict = verdict_word(result.feasible)
         if sizing.proposed and result.feasible:
             verdict = f"no. {ranking.index(name) + 1}" if name in ranking else "rejected"
-        last = _money(result.cost, result.cost_is_rough) if result.feasible else ""
-        pressures = [result.max_pressure, result.min_pressure]
-        rows.append(
-            [
-                name,
-                verdict,
-                design_text(result, display),
-                *pressures,
-                last if sizing.proposed else result.simulations,
-            ]
-        )
+        cost = _money(result.cost, result.cost_is_rough) if result.feasible else ""
+        numbers = [result.max_pressure, result.min_pressure, cost if sizing.proposed else result.simulations]
+        rows.append([name, verdict, design_text(result, display), *numbers])
     first, last = ("Proposal", f"Cost {sizing.currency}".strip()) if sizing.proposed else ("Study", "Runs")
     headings = [Heading(first), Heading("Verdict"), Heading("Design"), *_PRESSURES, Heading(last)]
     return Table("Proposals, cheapest first" if sizing.proposed else "Sizing", headings, rows)
@@ -96,7 +78,7 @@ def proposal_remarks(sizing: Sizing) -> list[str]:
     for name, reason in sizing.not_tried.items():
         reasons.setdefault(reason, []).append(name)
     remarks += [f"Not tried: {', '.join(names)}. {reason}" for reason, names in reasons.items()]
-    return remarks + [ROUGH_COSTS] * any(each.cost_is_rough for each in sizing.studies.values())
+    return remarks + [_ROUGH_COSTS] * any(each.cost_is_rough for each in sizing.studies.values())
 
 
 def study_remarks(result: StudyResult, display: Display) -> list[str]:
@@ -130,14 +112,13 @@ def study_remarks(result: StudyResult, display: Display) -> list[str]:
     return [*remarks, *result.objections]
 
 
-def study_tables(result: StudyResult) -> list[Table]:
-    display = display_of(result)
+def study_tables(result: StudyResult, display: Display) -> list[Table]:
     tables = [
         Table(
             "Scenarios",
             [Heading("Scenario"), Heading("Verdict"), *_PRESSURES],
             [
-                [name, _verdict(each.passes), each.max_pressure, each.min_pressure]
+                [name, verdict_word(each.passes), each.max_pressure, each.min_pressure]
                 for name, each in result.scenarios.items()
             ],
         )
@@ -159,19 +140,18 @@ def study_tables(result: StudyResult) -> list[Table]:
         ]
         tables.append(Table("What each input does by itself", headings, effects))
     if result.feasible and result.purchases and result.study.minimise == COST:
+        sizes = {**_SIZES, **result.dimensions}
         rows = [
             [
                 each.element,
                 each.priced_as.replace("_", " "),
-                display.text(each.size, _SIZES.get(each.priced_as, units.RATIO)),
+                display.text(each.size, sizes.get(each.priced_as, units.RATIO)),
                 _money(each.cost, each.rough),
             ]
             for each in result.purchases
         ]
         title = "Cost (~ marks a rough guess)" if result.cost_is_rough else "Cost"
-        tables.append(
-            Table(title, [Heading(name) for name in ("Element", "Priced as", "Size", "Cost")], rows)
-        )
+        tables.append(Table(title, headings_of("Element", "Priced as", "Size", "Cost"), rows))
     return tables
 
 
@@ -182,7 +162,7 @@ def trials_table(result: StudyResult) -> Table:
     rows: list[list[Cell]] = [
         [
             *map(p.design.get, keys),
-            _verdict(p.passes),
+            verdict_word(p.passes),
             p.max_pressure,
             p.min_pressure,
             p.margin,
@@ -205,14 +185,12 @@ def sweep_table(sweep: Sweep, whole: bool = True) -> Table:
     ]
     rows: list[list[Cell]] = [
         [
-            *(
-                *run.values,
-                run.scenario,
-                _verdict(run.passes),
-                run.max_pressure,
-                run.min_pressure,
-                run.margin,
-            ),
+            *run.values,
+            run.scenario,
+            verdict_word(run.passes, has_limits=run.margin is not None),
+            run.max_pressure,
+            run.min_pressure,
+            run.margin,
             " ".join(run.failures),
             *map(run.figures.get, figures),
             *([" ".join(run.warnings), run.remark] if whole else []),
@@ -226,10 +204,6 @@ def _figure_heading(name: str) -> Heading:
     device, _, figure = name.rpartition(".")
     words, dimension = described(figure)
     return Heading(f"{device} {words}", dimension)
-
-
-def _verdict(passes: bool) -> str:
-    return "pass" if passes else "FAIL"
 
 
 def _cause(fault: str) -> str:

@@ -6,21 +6,21 @@ from surge.design.sizing.result import Sizing, StudyResult
 from surge.design.sweep import Sweep
 from surge.readers.case import CaseFile
 from surge.report import design_tables
+from surge.report.design_basis import display_of, sized_models, sized_variables
 from surge.report.messages import in_units
+from surge.report.terminal import print_line, print_notices, print_table
 
 _MOST_ROWS = 200
 
 
 def print_sizing(sizing: Sizing) -> None:
-    from surge.report.terminal import print_line, print_notices, print_table
-
-    display = design_tables.display_of(sizing)
+    display = display_of(sized_models(sizing).values(), sized_variables(sizing))
     remarks = [in_units(remark, display) for remark in design_tables.proposal_remarks(sizing)]
     shown = [sizing.studies[name] for name in (sizing.ranking[:1] if sizing.proposed else sizing.studies)]
     for remark in remarks[:1]:
         print_line(remark)
     if sizing.studies and not (sizing.unprotected and sizing.unprotected.feasible):
-        print_table(design_tables.summary_table(sizing), display)
+        print_table(design_tables.summary_table(sizing, display), display)
     for remark in remarks[1:]:
         print_line()
         print_line(remark)
@@ -29,7 +29,7 @@ def print_sizing(sizing: Sizing) -> None:
         print_line(_heading(result), "bold")
         for remark in design_tables.study_remarks(result, display):
             print_line(in_units(remark, display), indent=2)
-        for table in design_tables.study_tables(result) if len(shown) == 1 else ():
+        for table in design_tables.study_tables(result, display) if len(shown) == 1 else ():
             if len(table.rows) > 1:
                 print_table(table, display)
     print_notices({result.name: result.notices for result in shown}, display)
@@ -40,14 +40,18 @@ def _heading(result: StudyResult) -> str:
 
 
 def print_sweep(case: CaseFile, sweep: Sweep) -> None:
-    from surge.report.terminal import print_line, print_table
-
     if len(sweep.runs) <= _MOST_ROWS:
-        print_table(design_tables.sweep_table(sweep, whole=False), design_tables.sweep_display(case, sweep))
+        display = display_of(case.models(sweep.scenarios).values(), sweep.variables)
+        print_table(design_tables.sweep_table(sweep, whole=False), display)
     points = sweep.points
     kept = f", of which {sweep.resumed} were kept from before" if sweep.resumed else ""
     print_line()
     passing = sum(point.passes for point in points)
-    print_line(f"{passing} of {len(points)} designs pass. {len(sweep.runs)} runs{kept}.")
+    verdict = f"{passing} of {len(points)} designs pass."
+    if all(point.margin is None for point in points):
+        verdict = (
+            f"No limits are set. {len(points) - passing} of {len(points)} designs fail on other grounds."
+        )
+    print_line(f"{verdict} {len(sweep.runs)} runs{kept}.")
     if codes := sorted({code for run in sweep.runs for code in run.warnings}):
         print_line(f"Some runs warn of: {', '.join(codes)}. --out and --json say which.")

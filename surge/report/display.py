@@ -1,9 +1,10 @@
-"""Values in the units, and to the precision, in which a person reads them."""
+"""Values, names and verdicts as a person reads them."""
 
 from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -27,6 +28,11 @@ _BY_SUFFIX = {
     for dimension in vars(units).values()
     if isinstance(dimension, Dimension) and dimension.suffix
 } | {"_m": units.LENGTH}
+_HELD_IN_METRES = {  # by the last word of a figure's name
+    **dict.fromkeys(("pressure", "precharge"), units.PRESSURE),
+    **dict.fromkeys(("orifice", "diameter"), units.BORE),
+    **dict.fromkeys(("head", "level"), units.HEAD),
+}
 
 
 @dataclass(frozen=True)
@@ -94,17 +100,14 @@ def described(name: str) -> tuple[str, Dimension]:
     >>> words, dimension = described("max_air_volume_m3")
     >>> words, dimension.us
     ('max air volume', 'ft3')
+    >>> [described(name)[1].us for name in ("precharge_m", "surcharge_level_m", "inflow_orifice_m")]
+    ['psi', 'ft', 'in']
     """
     stem, _, ending = name.rpartition("_")
     if not stem or (dimension := _BY_SUFFIX.get(f"_{ending}")) is None:
         return name.replace("_", " "), units.RATIO
     if dimension == units.LENGTH:
-        if "pressure" in stem or "charge" in stem.replace("discharge", ""):
-            dimension = units.PRESSURE
-        elif "orifice" in stem or "diameter" in stem:
-            dimension = units.BORE
-        elif "head" in stem or "level" in stem:
-            dimension = units.HEAD
+        dimension = _HELD_IN_METRES.get(stem.rpartition("_")[2], dimension)
     return stem.replace("_", " "), dimension
 
 
@@ -115,3 +118,19 @@ def plain(text: str, longest: int | None = None) -> str:
         return text
     tail = longest // 3  # names that differ often do so at their ends
     return f"{text[: longest - tail - 1]}…{text[len(text) - tail :]}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """A few names in a row.
+
+    >>> listed(["a", "b", "c", "d"], 2)
+    'a, b and 2 more'
+    """
+    shown = ", ".join(plain(name, 80) for name in names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
+
+
+def verdict_word(passes: bool, has_limits: bool = True) -> str:
+    if not passes:
+        return "FAIL"
+    return "pass" if has_limits else "no limit"

@@ -21,7 +21,7 @@ from surge.report.view import ScenarioView, thinned
 from surge.transient.envelopes import PipeEnvelope
 from surge.units import Dimension
 
-MOST_SIDE_BY_SIDE = 24
+_MOST_SIDE_BY_SIDE = 24
 _MOST_BARS = 60
 _COLUMNS = 400  # of a figure: a denser line keeps only the extremes of each
 _FAR_OFF = 3.0  # times the range of the results: a limit further away than this is not drawn
@@ -52,10 +52,10 @@ def envelope_figure(view: ScenarioView, route: Route) -> Figure:
 @style.styled()
 def side_by_side_figure(views: Sequence[ScenarioView]) -> Figure:
     """Each scenario's main route on the same scales."""
-    views = [view for view in views if view.routes][:MOST_SIDE_BY_SIDE]
+    title, views = _first("Envelopes side by side", [v for v in views if v.routes], _MOST_SIDE_BY_SIDE)
     display, columns = views[0].display, 2 if len(views) in (2, 4) else min(3, len(views))
     rows = math.ceil(len(views) / columns)
-    figure = style.new_figure("Envelopes side by side", 1.3 + rows * (1.85 if columns == 3 else 2.4))
+    figure = style.new_figure(title, 1.3 + rows * (1.85 if columns == 3 else 2.4))
     grid = figure.subplots(rows, columns, squeeze=False, sharey=True).ravel()
     is_one_route = len({view.routes[0].title for view in views}) == 1
     bounds = []
@@ -64,8 +64,8 @@ def side_by_side_figure(views: Sequence[ScenarioView]) -> Figure:
         bounds += _draw(axes, view, thinned(envelope, _COLUMNS // 6), units.HEAD, weight=0.7)
         mark_devices(axes, _marks(view, view.routes[0], envelope), named=False, size=5)
         low, high = (view.display.number(at.pressure, units.PRESSURE) for at in view.extremes[::-1])
-        lines = [view.title, f"{view.verdict_word}: {low} to {high} {display.symbol(units.PRESSURE)}"]
-        lines[:1] = textwrap.wrap(plain(view.title), 105 // columns, max_lines=2, placeholder="…")
+        lines = textwrap.wrap(plain(view.title), 105 // columns, max_lines=2, placeholder="…")
+        lines.append(f"{view.verdict_word}: {low} to {high} {display.symbol(units.PRESSURE)}")
         lines += [] if is_one_route else [view.routes[0].title]
         axes.set_title("\n".join(plain(line, 105 // columns) for line in lines), fontsize=8)
         axes.tick_params(labelsize=7.5)
@@ -84,9 +84,7 @@ def side_by_side_figure(views: Sequence[ScenarioView]) -> Figure:
 @style.styled()
 def ranges_figure(views: Sequence[ScenarioView]) -> Figure:
     """A bar from the lowest to the highest pressure of each scenario, between its limits."""
-    title = "Range of pressure anywhere in the system"
-    if len(views) > _MOST_BARS:
-        title, views = f"{title}: the first {_MOST_BARS} scenarios", views[:_MOST_BARS]
+    title, views = _first("Range of pressure anywhere in the system", views, _MOST_BARS)
     figure = style.new_figure(title, 1.35 + 0.27 * len(views))
     axes = figure.subplots()
     looks = {
@@ -122,6 +120,11 @@ def ranges_figure(views: Sequence[ScenarioView]) -> Figure:
     axes.grid(axis="y", visible=False)
     style.legend_below(figure, axes)
     return figure
+
+
+def _first(title: str, views: Sequence[ScenarioView], most: int) -> tuple[str, Sequence[ScenarioView]]:
+    """As many as a figure holds, and a title that says if any are left out."""
+    return (f"{title}: the first {most} scenarios" if len(views) > most else title), views[:most]
 
 
 def _marks(view: ScenarioView, route: Route, envelope: PipeEnvelope) -> list[Mark]:

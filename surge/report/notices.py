@@ -5,13 +5,13 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from surge.model.notice import Notice
-from surge.report.display import METRIC, Display, plain
+from surge.report.display import METRIC, Display, listed, plain
 from surge.report.messages import in_units
-from surge.report.tables import Heading, Table
+from surge.report.tables import Table, headings_of
 
 ESTIMATED = "estimated_input"
 _MOST_MESSAGES = 8
@@ -78,14 +78,4 @@ def notice_table(notices: Notices, display: Display = METRIC) -> Table:
         for scenario, each in notices.items()
         for notice in each
     ]
-    return Table("Warnings", list(map(Heading, ("Scenario", "Code", "Element", "Fails", "Message"))), rows)
-
-
-def listed(names: Sequence[str], most: int = 6) -> str:
-    """A few names in a row.
-
-    >>> listed(["a", "b", "c", "d"], 2)
-    'a, b and 2 more'
-    """
-    shown = ", ".join(plain(name, 80) for name in names[:most])
-    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
+    return Table("Warnings", headings_of("Scenario", "Code", "Element", "Fails", "Message"), rows)

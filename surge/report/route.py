@@ -17,9 +17,9 @@ from surge.errors import InputError, Mistake, suggest
 from surge.model.device import Boundary, Device, LinkDevice, NodeDevice, Placed
 from surge.model.pipe import Pipe
 from surge.model.system import Model
-from surge.report.notices import listed
+from surge.report.display import listed
 
-FEW_PIPES = 12
+_FEW_PIPES = 12
 _MOST_ROUTES = 6
 _STILL = 1e-7  # m3/s
 _DETOUR = 1e9  # m: a path goes through a closed pipe only if there is no other
@@ -164,7 +164,7 @@ class RouteFinder:
             key=lambda leg: -round(abs(flows.get(leg.name, 0.0)), 9),
         )
         pipes = {leg.name: leg for leg in by_flow if leg.pipe}
-        small = len(self._model.pipes) <= FEW_PIPES
+        small = len(self._model.pipes) <= _FEW_PIPES
         first = next((legs for legs in self._at_events(events, by_flow, flows) if _pipe_names(legs)), ())
         routes, drawn = [Route(first)] if first else [], _pipe_names(first)
         for name in [*(pipes if small else list(pipes)[: not routes]), *wanted_pipes]:

@@ -10,13 +10,18 @@ import numpy as np
 
 from surge import units
 from surge.report.display import MOMENT, PERCENT, Display, described, significant
-from surge.report.tables import Cell, Heading, Table
+from surge.report.tables import Cell, Heading, Table, headings_of
 from surge.report.view import ScenarioView, thinned
 from surge.transient.envelopes import Extreme
 from surge.transient.history import thin
 from surge.transient.result import DeviceResult
 
 _SCENARIO, _PIPE = Heading("Scenario"), Heading("Pipe")
+_LEVELS = (
+    Heading("Elevation", units.LENGTH),
+    *headings_of("Steady head", "Highest head", "Lowest head", dimension=units.HEAD),
+    *headings_of("Steady pressure", "Highest pressure", "Lowest pressure", dimension=units.PRESSURE),
+)
 _HEADLINE_FIGURES = {"required_volume_m3": "needs", "spilled_volume_m3": "spills"}
 _MOST_DEVICES = 8
 _UNMOVED = 0.02  # of an output's size
@@ -64,7 +69,7 @@ def place_text(at: Extreme, display: Display) -> str:
 
 VERDICT_HEADINGS = (
     Heading(""),
-    *(Heading(title, units.PRESSURE) for title in ("Pressure", "Limit", "Margin")),
+    *headings_of("Pressure", "Limit", "Margin", dimension=units.PRESSURE),
     Heading("Where"),
     Heading("When", MOMENT),
 )
@@ -160,23 +165,21 @@ def device_table(views: Sequence[ScenarioView]) -> Table:
                 words, dimension = described(figure)
                 shown = view.display.value(value, dimension)
                 rows.append([view.name, name, result.device.kind, words, shown, view.display.unit(dimension)])
-    return Table("Devices", [_SCENARIO, *map(Heading, ("Device", "Kind", "Quantity", "Value", "Unit"))], rows)
+    return Table("Devices", [_SCENARIO, *headings_of("Device", "Kind", "Quantity", "Value", "Unit")], rows)
 
 
-def envelope_table(view: ScenarioView, most_rows: int | None = None) -> Table:
+def envelope_table(view: ScenarioView, most_rows: int) -> Table:
     """At every grid point and point of the profiles; or at about ``most_rows``, with the extremes."""
     headings = [
         _PIPE,
         Heading("Chainage", units.CHAINAGE),
-        Heading("Elevation", units.LENGTH),
-        *(Heading(f"{which} head", units.HEAD) for which in ("Steady", "Highest", "Lowest")),
-        *(Heading(f"{which} pressure", units.PRESSURE) for which in ("Steady", "Highest", "Lowest")),
+        *_LEVELS,
         *(Heading(f"{which} limit", units.PRESSURE) for which in ("Upper", "Lower")),
     ]
     rows = []
     total = sum(envelope.chainage.size for envelope in view.envelopes.values())
     for name, e in view.envelopes.items():
-        if most_rows and total > most_rows:
+        if total > most_rows:
             e = thinned(e, max(1, e.chainage.size * most_rows // total // 2))
         heads = np.array([e.steady_head, e.max_head, e.min_head])
         columns = np.vstack(
@@ -187,24 +190,18 @@ def envelope_table(view: ScenarioView, most_rows: int | None = None) -> Table:
 
 
 def node_table(view: ScenarioView) -> Table:
-    headings = [
-        Heading("Node"),
-        Heading("Elevation", units.LENGTH),
-        *(Heading(f"{which} head", units.HEAD) for which in ("Steady", "Highest", "Lowest")),
-        *(Heading(f"{which} pressure", units.PRESSURE) for which in ("Steady", "Highest", "Lowest")),
-    ]
     rows: list[list[Cell]] = []
     for name, node in view.transient.nodes.items():
         heads = (node.initial_head, node.max_head, node.min_head)
         rows.append([name, node.elevation, *heads, *(head - node.elevation for head in heads)])
-    return Table("Nodes", headings, rows)
+    return Table("Nodes", [Heading("Node"), *_LEVELS], rows)
 
 
-def history_table(view: ScenarioView, most_rows: float | None) -> Table:
+def history_table(view: ScenarioView, most_rows: float) -> Table:
     """Thinned to ``most_rows`` if need be, keeping every peak and trough and the state at time zero."""
     history = view.transient.history
     rows = np.column_stack((history.time, history.values))
-    if most_rows and len(rows) > most_rows:
+    if len(rows) > most_rows:
         later = thin(history.time[1:], history.values[1:], 2 * math.ceil(len(rows) / most_rows))
         rows = np.vstack((rows[:1], np.column_stack(later)))
     headings = [Heading(f"{c.element}: {c.label}", c.dimension) for c in history.channels]
@@ -222,7 +219,11 @@ def grid_table(views: Sequence[ScenarioView]) -> Table:
         Heading("Wave speed", units.VELOCITY),
         Heading("Adjustment", PERCENT),
     ]
-    rows = [[view.name, *vars(fit).values()] for view in views for fit in view.transient.pipe_fits]
+    rows: list[list[Cell]] = [
+        [view.name, f.pipe, f.start_chainage, f.length, f.treatment, f.reaches, f.wave_speed, f.adjustment]
+        for view in views
+        for f in view.transient.pipe_fits
+    ]
     return Table("Grid", headings, rows)
 
 
@@ -230,9 +231,13 @@ def cavity_table(views: Sequence[ScenarioView]) -> Table:
     headings = [
         _SCENARIO,
         _PIPE,
-        *(Heading(title, units.CHAINAGE) for title in ("From chainage", "To chainage", "Largest at")),
+        *headings_of("From chainage", "To chainage", "Largest at", dimension=units.CHAINAGE),
         Heading("Largest volume", units.VOLUME),
         Heading("Share of a reach", PERCENT),
     ]
-    rows = [[view.name, *vars(cavity).values()] for view in views for cavity in view.transient.cavities]
+    rows: list[list[Cell]] = [
+        [view.name, c.pipe, c.start_chainage, c.end_chainage, c.chainage, c.volume, c.share_of_reach]
+        for view in views
+        for c in view.transient.cavities
+    ]
     return Table("Cavities", headings, rows)

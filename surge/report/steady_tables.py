@@ -11,7 +11,7 @@ from surge import units
 from surge.arrays import Floats
 from surge.model.device import Boundary, LinkDevice
 from surge.report.display import HOURS
-from surge.report.tables import Cell, Heading, Table
+from surge.report.tables import Cell, Heading, Table, headings_of
 from surge.steady.state import SteadyState
 from surge.units import Dimension
 
@@ -61,7 +61,7 @@ def pipe_table(state: SteadyState) -> Table:
             [name, pipe.from_node, pipe.to_node, float(flow[run.start]), max(speeds[part]), sum(losses[part])]
         )
     headings = [
-        *map(Heading, ("Pipe", "From", "To")),
+        *headings_of("Pipe", "From", "To"),
         Heading("Flow", units.FLOW),
         Heading("Velocity", units.VELOCITY),
         Heading("Head loss", units.HEAD),
@@ -79,7 +79,7 @@ def link_table(state: SteadyState) -> Table:
             rise = None if state.cut_off[[c.a, c.b]].any() else float(state.head[c.b] - state.head[c.a])
             rows.append([c.device.name, c.device.kind.replace("_", " "), status, float(flow), rise])
     headings = [
-        *map(Heading, ("Name", "Kind", "Status")),
+        *headings_of("Name", "Kind", "Status"),
         Heading("Flow", units.FLOW),
         Heading("Head rise", units.HEAD),
     ]

@@ -16,7 +16,6 @@ from surge.report.display import Display, plain, significant
 from surge.units import Dimension
 
 Cell = str | float | None
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,10 @@ class Heading:
 
     title: str
     dimension: Dimension | None = None
+
+
+def headings_of(*titles: str, dimension: Dimension | None = None) -> list[Heading]:
+    return [Heading(title, dimension) for title in titles]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,15 +97,15 @@ def csv_bytes(table: Table, display: Display) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
+def looks_like_formula(text: str) -> bool:
+    return text.lstrip(' "').startswith(("=", "+", "-", "@"))
+
+
 def _csv_cell(cell: Cell) -> str:
     if not isinstance(cell, str):
         return "" if cell is None else f"{cell:.9g}"
-    text = plain(cell)
-    if text.lstrip(' "').startswith(_FORMULA_STARTS):
-        text = f"'{text}"
     # Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
-    first, *rest = text.split(";")
-    return ";".join([first, *(f"'{p}" if p.lstrip(' "').startswith(_FORMULA_STARTS) else p for p in rest)])
+    return ";".join(f"'{part}" if looks_like_formula(part) else part for part in plain(cell).split(";"))
 
 
 def _finite(value: float) -> float | None:

@@ -13,7 +13,7 @@ from surge.design.scenarios import ScenarioResult
 from surge.model.device import Device
 from surge.model.settings import Recording
 from surge.model.system import Model
-from surge.report.display import Display
+from surge.report.display import Display, verdict_word
 from surge.report.route import Route, RouteFinder, distances
 from surge.steady.state import restated
 from surge.transient.envelopes import Extreme, PipeEnvelope
@@ -116,9 +116,7 @@ class ScenarioView:
 
 
 def result_word(result: ScenarioResult) -> str:
-    if not result.passes:
-        return "FAIL"
-    return "pass" if result.verdict.checks else "no limit"
+    return verdict_word(result.passes, has_limits=bool(result.verdict.checks))
 
 
 def thinned(envelope: PipeEnvelope, columns: int) -> PipeEnvelope:

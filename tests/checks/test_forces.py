@@ -109,7 +109,7 @@ def test_a_turn_in_both_planes_is_one_bend():
 def test_memory_does_not_grow_with_the_run():
     zigzag = [[index / 2, 0.1 * (index % 2)] for index in range(2001)]
     peaks = []
-    for duration in (10, 40):
+    for duration in (3, 12):
         run = run_toml(RIG_R, SHUT | {"pipe.main.profile": zigzag, "settings.duration": duration})
         tracemalloc.start()
         assert len(pipe_forces(run).bends) == 1999

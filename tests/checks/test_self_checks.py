@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import math
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -27,11 +26,11 @@ from surge.report import check_tables
 from surge.report.display import Display
 from surge.transient.simulate import simulate
 from tests.checks.systems import RISING_MAIN, VESSEL
+from tests.report.cases import JOUKOWSKY, surge, written
 from tests.rigs import RIG_R, model_of, run_toml
 from tests.shared_data import shared
 
 SHUT = {"valve.gate.opening": [[0, 1], [0.05, 0]], "settings.time_step": 0.01}
-JOUKOWSKY = 1000 * 0.1 / (math.pi / 16) / 9.80665
 TRIP = RISING_MAIN + "trip_at = 0\n" + VESSEL + "[settings]\ntime_step = 0.02\n"
 
 
@@ -163,8 +162,8 @@ def test_mass_balance_counts_the_creep_of_the_wall():
 
 
 def test_hand_formulas_agree_with_a_rapid_closure_and_an_even_stop():
-    surge = check_hand_formulas(run_toml(RIG_R, SHUT)).comparisons[0]
-    assert (surge.result, surge.check) == pytest.approx((JOUKOWSKY, JOUKOWSKY), rel=1e-4)
+    rapid = check_hand_formulas(run_toml(RIG_R, SHUT)).comparisons[0]
+    assert (rapid.result, rapid.check) == pytest.approx((JOUKOWSKY, JOUKOWSKY), rel=1e-4)
     even = {"valve.gate.opening": 0, "junction.end.demand": [[0, 0.1], [10, 0]]}
     (michaud,) = (
         row for row in check_hand_formulas(run_toml(RIG_R, even)).comparisons if "Michaud" in row.label
@@ -208,17 +207,14 @@ def test_names_stay_text_and_tables_follow_the_units():
 
 
 def test_the_command(tmp_path):
-    def surge(*flags):
-        command = [sys.executable, "-m", "surge", "check", str(tmp_path / "case.toml"), *flags]
-        return subprocess.run(command, capture_output=True, text=True)
-
-    (tmp_path / "case.toml").write_text(RIG_R + "closing_time = 0.5\n[settings]\ntime_step = 0.01\n")
-    plain = surge("--strict")
-    assert (plain.returncode, "Of 6 checks, 6 passed." in plain.stdout) == (0, True)
-    tight = surge("--json", "--strict", "--set", "limits.max_pressure=205 m")
+    case = written(tmp_path, RIG_R + "closing_time = 0.5\n[settings]\ntime_step = 0.01\n")
+    plain = surge("check", case, "--strict")
+    assert (plain.exit_code, "Of 6 checks, 6 passed." in plain.stdout) == (0, True)
+    tight = surge("check", case, "--json", "--strict", "--set", "limits.max_pressure=205 m")
     base = json.loads(tight.stdout)["scenarios"]["base"]
-    assert (tight.returncode, base["passes"], base["checks"]["sensitivity"]["verdict"]) == (1, True, "fail")
-    bad = surge("--set", "pipe.main.diameter=400")
+    assert (tight.exit_code, base["passes"], base["checks"]["sensitivity"]["verdict"]) == (1, True, "fail")
+    command = [sys.executable, "-m", "surge", "check", case, "--set", "pipe.main.diameter=400"]
+    bad = subprocess.run(command, capture_output=True, text=True)
     assert (bad.returncode, "pipe.main.diameter" in bad.stderr, bad.stdout) == (2, True, "")
 
 

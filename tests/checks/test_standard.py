@@ -185,6 +185,7 @@ def test_the_standard_scenarios_are_made_once_and_keep_their_warnings(tmp_path, 
     monkeypatch.setattr(
         "surge.design.standard.standard_scenarios", lambda case: made.append(case) or standard_scenarios(case)
     )
+    monkeypatch.setattr("surge.report.run_files.scenario_figures", lambda view: ())
     case = surge.loads(f"standard_scenarios = true\n{RISING_MAIN}", {"pump.duty.trip_at": 3})
     case.run("base", out=tmp_path)
     assert len(made) == 1

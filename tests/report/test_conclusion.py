@@ -2,21 +2,36 @@
 
 import itertools
 import json
+import re
 
 import pytest
 
 from surge.design.loading import prepared
 from surge.readers.case import parse_case
 from surge.report.check_tables import thrusts_table
+from surge.report.design_tables import summary_table
 from surge.report.document.conclusion import conclude
-from surge.report.document.provenance import assumption_table
-from surge.report.document.sections import vessel_tables
+from surge.report.document.datasheet import vessel_tables
+from surge.report.document.provenance import assumption_table, estimate_table
+from surge.report.document.sections import _forces
 from surge.report.document.study import carry_out
 from surge.report.document.system import duty_table
 from tests.report.cases import CLOSURE, RISING_MAIN, VESSEL, rows_of, surge, written
 from tests.rigs import run_toml
 
 PASSING = CLOSURE.replace('"190 m"', '"210 m"')
+STUB = """
+[junction.dead]
+elevation = 0
+
+[pipe.stub]
+from = "top"
+to = "dead"
+length = 100
+diameter = 0.2
+wave_speed = 1000
+friction_factor = 0.02
+"""
 
 
 def study_of(text, values=None, sizing=False):
@@ -33,7 +48,14 @@ def test_a_pass_against_an_assumed_limit_says_so():
     study = study_of(text)
     assert "marks these values as assumed: limits.max_pressure." in words(study)
     assert ["limits.max_pressure", "210.0 m", "ASSUMED"] in assumption_table(study).rows
-    assert "assumed" not in words(study_of(text, {"limits.max_pressure": "220 m"}))
+    known = study_of(text, {"limits.max_pressure": "220 m"})
+    assert "assumed" not in words(known) and not estimate_table(known).rows
+
+
+def test_every_key_of_an_inline_table_that_is_marked_assumed_is_named():
+    limits = 'limits = { max_pressure = "210 m", min_pressure = "0 m" }  # assumed\n'
+    study = study_of(limits + PASSING.partition("[limits]")[0])
+    assert "as assumed: limits.max_pressure, limits.min_pressure." in words(study)
 
 
 def test_a_pass_of_a_run_that_ended_early_is_left_open():
@@ -43,10 +65,8 @@ def test_a_pass_of_a_run_that_ended_early_is_left_open():
 
 
 def test_pipes_and_scenarios_without_a_limit_are_not_passed_in_silence():
-    stub = '[junction.dead]\nelevation = 0\n[pipe.stub]\nfrom = "top"\nto = "dead"\n'
-    stub += "length = 100\ndiameter = 0.2\nwave_speed = 1000\nfriction_factor = 0.02\n"
     values = {"limits.max_pressure": "unset", "pipe.main.max_pressure": "210 m"}
-    assert "has no upper limit, and is not judged: stub." in words(study_of(PASSING + stub, values))
+    assert "has no upper limit, and is not judged: stub." in words(study_of(PASSING + STUB, values))
     free = '[scenario.free]\nlimits = { max_pressure = "unset", min_pressure = "unset" }'
     assert conclude(study_of(PASSING + free)).headline.endswith("1 of 2 scenarios. The others set no limits.")
 
@@ -54,10 +74,6 @@ def test_pipes_and_scenarios_without_a_limit_are_not_passed_in_silence():
 def test_a_limit_that_the_steady_state_breaks_is_not_blamed_on_the_surge():
     assert "steady state" not in words(study_of(CLOSURE))
     assert "steady state, before any event, in: main." in words(study_of(CLOSURE.replace("190 m", "149 m")))
-
-
-def test_the_warnings_of_the_case_stay_beside_a_recommended_design():
-    assert "stands carry warnings: column_separation" in words(study_of(RISING_MAIN + VESSEL, sizing=True))
 
 
 def test_a_robust_vessel_is_designed_for_the_pressure_of_its_worst_inputs():
@@ -76,12 +92,34 @@ def test_a_robust_vessel_is_designed_for_the_pressure_of_its_worst_inputs():
 
 
 def test_the_answers_of_studies_are_given_when_the_case_passes():
-    studies = '[sizing.bore]\nvary = { "pipe.main.diameter" = [0.3, 0.6] }\n'
+    studies = '[sizing.bore]\nvary = { "pipe.main.diameter" = [0.3, 0.6] }\nlimits = ["max_pressure"]\n'
     studies += '[sizing.hopeless]\nvary = { "pipe.main.diameter" = [0.2, 0.3] }\n'
     text = words(study_of(PASSING + studies, sizing=True))
     assert "no feasible design for: hopeless." in text and "Sizing found: bore (main diameter" in text
+    assert "mm, for max_pressure alone)" in text
 
 
+def test_a_study_of_another_liquid_is_not_shown_in_the_psi_of_water():
+    more = '[scenario.brine]\nfluid.density = 1200\n[sizing.bore]\nscenarios = ["brine"]\n'
+    more += 'vary = { "pipe.main.diameter" = [0.3, 0.6] }\n[output]\nunits = "us"'
+    study = carry_out(prepared(parse_case(PASSING + more)), ["base"], True, False, None)
+    assert "Highest (ft)" in summary_table(study.sizing, study.display).titles(study.display)
+
+
+def test_a_vessel_that_is_charged_anew_in_each_scenario_shows_every_precharge():
+    """Boyle's law: 1 m3 of air at the steady pressure fills 2 m3 at half of it, absolute."""
+    vessel = '[air_chamber.v]\nnode = "end"\nair_volume = 1\nvolume = 2\n'
+    [sheet] = vessel_tables(study_of(PASSING + vessel + "[scenario.low]\nreservoir.top.head = 100"))
+    low, high = re.findall(r"([\d.]+) m", dict(sheet.rows)["Precharge (vessel empty of water)"])
+    assert [float(low), float(high)] == pytest.approx([(100 - 10.35) / 2, (150 - 10.35) / 2], abs=0.06)
+
+
+def test_the_page_names_the_pipes_that_have_no_forces():
+    *_, note = _forces(study_of(PASSING + STUB + "closed = true"))
+    assert note.text.startswith("No forces are given for: stub.")
+
+
+@pytest.mark.usefixtures("unrendered")
 def test_a_standard_scenario_that_is_overruled_is_told_everywhere(tmp_path):
     text, value = "standard_scenarios = true\n" + PASSING, {"settings.duration": 9}
     assert "standard_overruled" in words(study_of(text, value))

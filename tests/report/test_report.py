@@ -32,25 +32,29 @@ def closure(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def tab():
+    """One tab of a browser, with what it has logged and the addresses that it has asked for."""
     playwright = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium")):
         pytest.skip("chromium is not on PATH")
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium)
+        page, heard = driver.chromium.launch(executable_path=chromium).new_page(), []
+        page.on("console", lambda message: heard.append(message.text))
+        page.on("pageerror", lambda error: heard.append(error.message))
+        page.on("request", lambda request: request.url.startswith("data:") or heard.append(request.url))
+        yield page, heard
 
 
 @pytest.fixture
-def page(browser, closure):
+def page(tab, closure):
     """The report, opened from disk. Whatever a test does, it must log nothing and fetch nothing."""
-    page, faults, address = browser.new_page(), [], (closure / "report.html").as_uri()
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda r: r.url == address or r.url.startswith("data:") or faults.append(r.url))
+    (page, heard), address = tab, (closure / "report.html").as_uri()
+    heard.clear()
+    page.emulate_media(media="screen")
+    page.set_viewport_size({"width": 1280, "height": 720})
     page.goto(address)
     yield page
-    page.close()
-    assert not faults
+    assert set(heard) <= {address}
 
 
 def test_the_conclusion_comes_first_and_names_stay_text(page):
@@ -118,9 +122,11 @@ def test_the_workbook_holds_numbers_and_text_but_no_formula(closure):
     assert {"Envelope base", "History base", "Self-checks", "Forces", "Assumptions"} <= set(book.sheetnames)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_a_failing_case_gets_its_sized_design_recommended_with_a_datasheet(tmp_path):
     report = write_report(parse_case(RISING_MAIN + VESSEL), tmp_path, checks=False)
     assert not report.passes and "Recommended: vessel" in report.conclusion.headline
+    assert any("stands carry warnings: column_separation" in each for each in report.conclusion.cautions)
     [design] = report.study.design_views
     assert design.transient.min_pressure >= 0 and design.transient.max_pressure <= 60
     text = report.page.read_text(encoding="utf-8")

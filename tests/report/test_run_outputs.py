@@ -88,6 +88,7 @@ def test_files_in_us_units_hold_the_surge_and_keep_names_as_text(tmp_path):
     assert column(history, "gate: Flow (gpm)")[0] == pytest.approx(1585.03, 1e-4)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_a_measured_trace_is_compared_on_the_clock_of_the_run(tmp_path):
     bar = 998.2 * 9.80665 / 1e5
     samples = [(101, 150 + JOUKOWSKY + 2), (103, 150 - JOUKOWSKY + 2), (200, 150)]
@@ -161,6 +162,7 @@ def test_warnings_that_differ_only_in_figures_are_said_once_with_failures_first(
     assert vapour.message == "Falls to -12.5 m. (Figures for a; the others differ.)"
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_scenarios_with_different_liquids_keep_their_pressures_as_heads(tmp_path):
     case = written(tmp_path, CLOSURE + "[scenario.brine]\nfluid.density = 1200")
     output = surge("run", case, "--units", "us", "--out", tmp_path).stdout

@@ -14,10 +14,10 @@ from surge.design.sizing.result import StudyResult
 from surge.design.verdict import LimitCheck
 from surge.model.notice import Notice
 from surge.report.design_tables import design_text
-from surge.report.display import MOMENT, Display
+from surge.report.display import MOMENT, Display, listed
 from surge.report.document.provenance import assumed_keys
 from surge.report.document.study import Study, by_margin, governing
-from surge.report.notices import ESTIMATED, listed
+from surge.report.notices import ESTIMATED
 from surge.report.run_tables import place_text
 from surge.report.view import ScenarioView
 
@@ -100,7 +100,7 @@ def _findings(study: Study) -> Iterator[str]:
         if not study.recommended and (found := [each for each in results if each.feasible]):
             designs = [_design_in_words(each, study.display) for each in found[:_MOST_DESIGNS]]
             yield f"Sizing found: {'; '.join(designs)}{'; and more' * (len(found) > _MOST_DESIGNS)}."
-    if comparisons := [view for view in study.views if view not in study.required]:
+    if comparisons := study.comparisons:
         yield (
             "With protection taken away on purpose, the case fails in "
             f"{_so_many(len(_failing(comparisons)), len(comparisons))}. These do not count in the verdict."
@@ -149,7 +149,7 @@ def _cautions(study: Study) -> Iterator[str]:
         codes = ", ".join(dict.fromkeys(notice.code for notice in study.omitted))
         yield f"The standard scenarios are not all as usual ({codes}). See Assumptions."
     if study.recommended:
-        if uncovered := [v.name for v in _failing(study.required) if v.name not in study.recommended.values]:
+        if uncovered := [view.name for view in _failing(study.not_redesigned)]:
             yield f"These fail, and were not run with the recommended design: {listed(uncovered, 4)}."
         yield "The recommended sizes are the least that pass. Round them up to what is made, and run again."
     for status, word in (("fail", "FAILS"), ("warn", "warns")):

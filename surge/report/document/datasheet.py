@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from surge import units
 from surge.constants import BAR
 from surge.design.sizing.result import StudyResult
 from surge.devices._vessel import Vessel
 from surge.report.device_marks import kind_text
-from surge.report.display import PERCENT
+from surge.report.display import PERCENT, listed
+from surge.report.document.study import Study
 from surge.report.document.system import where_text
-from surge.report.notices import listed
-from surge.report.tables import Cell, Heading, Table
+from surge.report.tables import Cell, Table, headings_of
 from surge.report.view import ScenarioView
 
 _SIDE_BY_SIDE = 3
 _SAME_CHARGE = 0.005
 
 
-def datasheets(views: Sequence[ScenarioView], title: str, design: StudyResult | None = None) -> list[Table]:
+def vessel_tables(study: Study) -> list[Table]:
+    """A vessel that the recommended design replaces has none, lest the wrong one be ordered."""
+    design = _datasheets(study.design_views, "Recommended design", study.recommended)
+    return design + _datasheets(study.not_redesigned, "As the case stands", None)
+
+
+def _datasheets(views: Sequence[ScenarioView], title: str, design: StudyResult | None) -> list[Table]:
     """A column for each distinct vessel, at its worst over the scenarios that have it.
 
     ``design`` gives each vessel's figures over all the runs of its sizing, which may vary uncertain inputs.
@@ -38,7 +44,7 @@ def datasheets(views: Sequence[ScenarioView], title: str, design: StudyResult | 
     for start in range(0, len(columns), _SIDE_BY_SIDE):
         names, entries = zip(*columns[start : start + _SIDE_BY_SIDE], strict=True)
         rows: list[list[Cell]] = [[item, *(each[item] for each in entries)] for item in entries[0]]
-        tables.append(Table(title, list(map(Heading, ("Item", *names))), rows))
+        tables.append(Table(title, headings_of("Item", *names), rows))
     return tables
 
 
@@ -83,7 +89,7 @@ def _entries(
     yield "Shape", shape if vessel.diameter else "not given: the water level is held fixed"
     needed = f", as needed for a {display.text(vessel.reserve, PERCENT)} reserve"
     yield "Total volume", volume(total) + ("" if vessel.volume else needed)
-    yield "Air volume at steady state", " to ".join(dict.fromkeys(map(volume, (min(first), max(first)))))
+    yield "Air volume at steady state", _range_text(first, volume)
     yield "Least air volume", volume(min(each("min_air_volume_m3")))
     yield "Greatest air volume", volume(most)
     short = (
@@ -93,12 +99,10 @@ def _entries(
     )
     left = f"{volume(total - most)}, or {display.text(reserve, PERCENT)}{short}"
     yield "Water reserve", "none: the vessel DRAINS" if drains else left
-    yield (
-        "Working pressure of the gas",
-        " to ".join(dict.fromkeys(map(pressure, (min(working), max(working))))),
-    )
-    yield "Precharge (vessel empty of water)", pressure(contents[0] / total - air)
+    yield "Working pressure of the gas", _range_text(working, pressure)
     is_one_charge = max(contents) - min(contents) <= _SAME_CHARGE * contents[0]
+    precharges = [content / total - air for content in (contents[:1] if is_one_charge else contents)]
+    yield "Precharge (vessel empty of water)", _range_text(precharges, pressure)
     varies = "set to the air volume anew in each scenario, as by a compressor"
     yield "Charge of gas", "the same mass in every scenario" if is_one_charge else varies
     yield "Lowest gas pressure", pressure(min(each("min_gas_pressure_m")))
@@ -127,6 +131,10 @@ def _entries(
         like = results[0].figures.get(f"equivalent_{way}_orifice_m")
         equivalent = f"{bore(like, '')} gives that whole loss at Cd {vessel.discharge_coefficient:g}"
         yield f"Orifice for {way}", bore(stated, equivalent if like else "none")
+
+
+def _range_text(values: Sequence[float], show: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys(map(show, (min(values), max(values)))))
 
 
 def _highest_at(name: str, view: ScenarioView) -> float:

@@ -9,6 +9,7 @@ import os
 import platform
 import re
 import shlex
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,10 +17,10 @@ from typing import Any
 from surge import units
 from surge.readers.case import CaseFile
 from surge.readers.toml_text import join_key, key_lines, parse_toml
-from surge.report.display import HOURS, PERCENT, plain, significant
+from surge.report.display import HOURS, PERCENT, listed, plain, significant
 from surge.report.document.study import Study
-from surge.report.notices import ESTIMATED, grouped, listed
-from surge.report.tables import Cell, Heading, Table
+from surge.report.notices import ESTIMATED, grouped
+from surge.report.tables import Cell, Table, headings_of
 from surge.version import __version__
 
 METHOD = (
@@ -43,6 +44,7 @@ _FRICTION = {
 }
 _DEMAND = {"pressure": "follow the square root of pressure", "fixed": "fixed, whatever the pressure"}
 _LONGEST_CHANGE = 400
+_ASSUMED = re.compile(r"\s*[^#\s].*#.*\bassumed\b", re.IGNORECASE)
 
 
 def assumption_table(study: Study) -> Table:
@@ -88,20 +90,27 @@ def assumption_table(study: Study) -> Table:
             otherwise = "EPANET file, or default"
         source = "ASSUMED" if key in assumed else "given" if name in given.get(table, {}) else otherwise
         rows.append([key, value, source])
-    return Table(f'Liquid, limits and settings of "{view.title}"', _headings("Key", "Value", "Source"), rows)
-
-
-def assumed_lines(case: CaseFile) -> dict[int, str]:
-    """By their numbers, the lines of the case file whose comment says that the value is assumed."""
-    lines = enumerate(case.text.splitlines(), 1)
-    return {n: line for n, line in lines if re.match(r"\s*[^#\s].*#.*\bassumed\b", line[:500], re.IGNORECASE)}
+    return Table(
+        f'Liquid, limits and settings of "{view.title}"', headings_of("Key", "Value", "Source"), rows
+    )
 
 
 def assumed_keys(case: CaseFile) -> list[str]:
-    """The dotted keys on those lines, but for any that a value was set over."""
-    marked, replaced = assumed_lines(case), dict(_leaves(case.overrides))
-    paths = {line: path for path, line in key_lines(case.text).items() if line in marked}
-    return [key for path in paths.values() if (key := join_key(*path)) not in replaced]
+    """The dotted keys whose comment in the case file says that their value is assumed."""
+    return [key for _, _, keys in _assumed_lines(case) for key in keys]
+
+
+def _assumed_lines(case: CaseFile) -> Iterator[tuple[int, str, list[str]]]:
+    """The number, text and keys of each line so marked, but for keys that a value was set over."""
+    replaced, paths = dict(_leaves(case.overrides)), defaultdict(list)
+    for path, number in key_lines(case.text).items():
+        paths[number].append(path)
+    for number, line in enumerate(case.text.split("\n"), 1):
+        if _ASSUMED.match(line[:500]):
+            tables = {path[:-1] for path in paths[number]}
+            keys = [join_key(*path) for path in paths[number] if path not in tables]
+            if (kept := [key for key in keys if key not in replaced]) or not keys:
+                yield number, line, kept
 
 
 def estimate_table(study: Study) -> Table:
@@ -111,10 +120,10 @@ def estimate_table(study: Study) -> Table:
         ["ESTIMATED", group.elements, group.message, group.scenarios or study.views[0].name]
         for group in grouped(notices, 10**9, study.display)[0]
     ]
-    for number, line in assumed_lines(study.case).items():
+    for number, line, _ in _assumed_lines(study.case):
         rows.append(["ASSUMED", f"case file, line {number}", plain(" ".join(line.split()), 200), ""])
     return Table(
-        f"Estimates ({ESTIMATED}) and assumed values", _headings("", "Element", "What", "Scenarios"), rows
+        f"Estimates ({ESTIMATED}) and assumed values", headings_of("", "Element", "What", "Scenarios"), rows
     )
 
 
@@ -133,26 +142,19 @@ def scenario_table(study: Study) -> Table:
         text = "; ".join(
             f"{key} = {_toml(value)}" for key, value in _leaves(overlay, quote=False) if key != "title"
         )
-        rows.append(
-            [
-                *name,
-                plain(text, _LONGEST_CHANGE) or "nothing",
-            ]
-        )
-    return Table("What each scenario changes", _headings("Scenario", "Title", "Changes"), rows)
+        rows.append([*name, plain(text, _LONGEST_CHANGE) or "nothing"])
+    return Table("What each scenario changes", headings_of("Scenario", "Title", "Changes"), rows)
 
 
-def set_values(case: CaseFile) -> list[str]:
+def _set_values(case: CaseFile) -> list[str]:
     """The values that were laid over the file, as ``--set`` takes them."""
-    written = (
-        dict(_leaves(parse_toml(case.text, case.file).tables))
-        if case.text
-        else {"network": case.tables.get("network")}
-    )
+    in_file: dict[str, Any] = {"network": case.tables.get("network")}
+    if case.text:
+        in_file = parse_toml(case.text, case.file).tables
+    written = dict(_leaves(in_file))
     changed = {key: value for key, value in _leaves(case.tables) if repr(written.get(key)) != repr(value)}
     if case.header.standard_scenarios:  # these add scenarios by themselves
-        own = parse_toml(case.text, case.file).tables.get("scenario", {})
-        prefixes = tuple(f"{join_key('scenario', name)}." for name in own)
+        prefixes = tuple(f"{join_key('scenario', name)}." for name in in_file.get("scenario", {}))
         changed = {
             k: v for k, v in changed.items() if not k.startswith("scenario.") or k.startswith(prefixes)
         }
@@ -160,7 +162,7 @@ def set_values(case: CaseFile) -> list[str]:
 
 
 def command_text(case: CaseFile, options: Sequence[str]) -> str:
-    settings = [word for value in set_values(case) for word in ("--set", value)]
+    settings = [word for value in _set_values(case) for word in ("--set", value)]
     return shlex.join(
         ["surge", "report", Path(case.file or "case.toml").name, "--out", "report", *options, *settings]
     )
@@ -169,7 +171,7 @@ def command_text(case: CaseFile, options: Sequence[str]) -> str:
 def version_table() -> Table:
     rows = [["surge", __version__], ["Python", platform.python_version()]]
     rows += [[name, importlib.metadata.version(name)] for name in ("numpy", "numba", "scipy")]
-    return Table("Versions", _headings("Program", "Version"), rows)
+    return Table("Versions", headings_of("Program", "Version"), rows)
 
 
 def input_table(case: CaseFile) -> Table:
@@ -181,7 +183,7 @@ def input_table(case: CaseFile) -> Table:
         except OSError:
             digest = "no longer readable"
         rows.append([name, digest])
-    return Table("Input files", _headings("File", "SHA-256"), rows)
+    return Table("Input files", headings_of("File", "SHA-256"), rows)
 
 
 def path_hider(case: CaseFile) -> Callable[[str], str]:
@@ -208,7 +210,3 @@ def _toml(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_toml, value))}]"
     return json.dumps(value, ensure_ascii=False, default=str)
-
-
-def _headings(*titles: str) -> list[Heading]:
-    return list(map(Heading, titles))

@@ -13,8 +13,8 @@ from surge.readers.case import CaseFile
 from surge.report.document import provenance
 from surge.report.document.conclusion import Conclusion, conclude
 from surge.report.document.page import page_bytes
-from surge.report.document.sections import drawn_views, sections
-from surge.report.document.study import Study, carry_out
+from surge.report.document.sections import sections
+from surge.report.document.study import Study, carry_out, drawn_views
 from surge.report.document.wave import waves
 from surge.report.document.workbook import workbook_bytes
 from surge.report.folder import check_folder, write_files

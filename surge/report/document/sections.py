@@ -9,7 +9,7 @@ from surge import units
 from surge.design.scenarios import Progress
 from surge.report import check_tables, design_tables, run_tables
 from surge.report.design_charts import study_charts
-from surge.report.display import plain
+from surge.report.display import listed, plain
 from surge.report.document import provenance, system
 from surge.report.document.blocks import (
     Block,
@@ -22,19 +22,18 @@ from surge.report.document.blocks import (
     excerpt,
 )
 from surge.report.document.conclusion import Conclusion
-from surge.report.document.datasheet import datasheets
-from surge.report.document.study import Study, by_margin, governing
+from surge.report.document.datasheet import vessel_tables
+from surge.report.document.study import DESIGN_PREFIX, Study, drawn_views, governing
 from surge.report.envelope_figures import envelope_figure, ranges_figure, side_by_side_figure
 from surge.report.map_figures import is_network, steady_map
 from surge.report.measured import measured_figure, measured_table
 from surge.report.messages import in_units
-from surge.report.notices import ESTIMATED, grouped, listed
+from surge.report.notices import ESTIMATED, grouped
 from surge.report.run_files import scenario_figures
 from surge.report.steady_figures import grade_line_figure
-from surge.report.tables import Cell, Heading, Table
+from surge.report.tables import Cell, Heading, Table, headings_of
 from surge.report.view import ScenarioView
 
-_MOST_DRAWN = 16
 _MOST_DUTY_FIGURES = 3
 _MOST_OF_A_CODE = 8
 _MOST_PROPOSALS = 4
@@ -56,17 +55,6 @@ class Section:
     blocks: Sequence[Block]
 
 
-def drawn_views(study: Study) -> list[ScenarioView]:
-    """The scenarios that get figures of their own, the most telling first."""
-    design, sized = study.design_views, study.recommended.values if study.recommended else {}
-    standing = [view for view in study.required if view.name not in sized]
-    order = [*governing(design), *governing(study.required)]
-    order += governing([view for view in standing if view.result.passes])
-    order += [view for view in (*by_margin(design), *by_margin(standing)) if view.events]
-    order += governing(study.views) if design else by_margin(study.views)
-    return list(dict.fromkeys(order))[:_MOST_DRAWN]
-
-
 def sections(study: Study, conclusion: Conclusion, command: str, progress: Progress | None) -> list[Section]:
     gallery = Gallery()
     parts = {
@@ -85,14 +73,6 @@ def sections(study: Study, conclusion: Conclusion, command: str, progress: Progr
     return [
         Section(anchor, title, found) for anchor, (title, blocks) in parts.items() if (found := list(blocks))
     ]
-
-
-def vessel_tables(study: Study) -> list[Table]:
-    """A vessel that the recommended design replaces has none, lest the wrong one be ordered."""
-    replaced = study.recommended.values if study.recommended else {}
-    standing = [view for view in study.required if view.name not in replaced]
-    design = datasheets(study.design_views, "Recommended design", study.recommended)
-    return design + datasheets(standing, "As the case stands")
 
 
 def _conclusion(study: Study, conclusion: Conclusion, gallery: Gallery) -> Iterator[Block]:
@@ -126,7 +106,7 @@ def _system(study: Study, gallery: Gallery) -> Iterator[Block]:
         )
     yield from excerpt(system.pipe_table(view), 30)
     yield from excerpt(system.device_table(view), 30)
-    yield from excerpt(system.duty_table(list(study.views)), 20)
+    yield from excerpt(system.duty_table(study.views), 20)
     moving = {device.name for each in study.views for _, device in each.events}
     pumps = sorted(system.running_pumps(state), key=lambda at: model.devices[at].name not in moving)
     for index in pumps[:_MOST_DUTY_FIGURES]:
@@ -140,18 +120,14 @@ def _verdicts(study: Study, gallery: Gallery) -> Iterator[Block]:
         "A scenario passes if the pressure stays within its limits everywhere and at all times, "
         "no vessel drains, and no tank empties or spills. A negative margin is a broken limit."
     )
-    groups = [("As the case stands", study.required), ("With the recommended design", study.design_views)]
-    groups.append(
-        ("For comparison: protection taken away", [v for v in study.views if v not in study.required])
-    )
-    for title, views in groups:
+    for title, views in (
+        ("As the case stands", study.required),
+        ("With the recommended design", study.design_views),
+        ("For comparison: protection taken away", study.comparisons),
+    ):
         rows: list[list[Cell]] = []
         for view in views:
-            starts = [
-                [view.title, view.verdict_word],
-                [_small_print(view), ""],
-                ["", ""],
-            ]
+            starts = [[view.title, view.verdict_word], [_small_print(view), ""], ["", ""]]
             rows += [[*starts[min(at, 2)], *row] for at, row in enumerate(run_tables.verdict_rows(view))]
         headings = [
             Heading("Scenario, with time step and duration"),
@@ -168,14 +144,12 @@ def _verdicts(study: Study, gallery: Gallery) -> Iterator[Block]:
     found, more = grouped(doubts, _MOST_OF_A_CODE, study.display)
     rows = [[g.code, g.elements, g.message, g.scenarios or study.views[0].name] for g in found]
     rows += [[code, "", f"{count} more like these are in results.xlsx.", ""] for code, count in more.items()]
-    yield from excerpt(
-        Table("Warnings", list(map(Heading, ("Code", "Element", "Message", "Scenarios"))), rows), 200
-    )
+    yield from excerpt(Table("Warnings", headings_of("Code", "Element", "Message", "Scenarios"), rows), 200)
     yield from excerpt(run_tables.device_digest(study.final_views))
 
 
 def _small_print(view: ScenarioView) -> str:
-    is_named = view.title != view.name and not view.name.startswith("design: ")
+    is_named = view.title != view.name and not view.name.startswith(DESIGN_PREFIX)
     return f"{view.name}: " * is_named + run_tables.run_text(view)
 
 
@@ -222,7 +196,7 @@ def _sizing(study: Study, gallery: Gallery) -> Iterator[Block]:
         return
     if sizing.proposed:
         yield Paragraph("The case has no sizing study, so each usual kind of protection was sized for it.")
-    yield from excerpt(design_tables.summary_table(sizing))
+    yield from excerpt(design_tables.summary_table(sizing, study.display))
     if remarks := design_tables.proposal_remarks(sizing):
         yield Bullets([in_units(remark, study.display) for remark in remarks])
     results = list(sizing.studies.values())
@@ -236,11 +210,13 @@ def _sizing(study: Study, gallery: Gallery) -> Iterator[Block]:
         remarks = design_tables.study_remarks(result, study.display)
         remarks += [f"{d.code}, {d.elements}: {d.message}" for d in doubts]
         yield Bullets([in_units(remark, study.display) for remark in remarks])
-        for table in design_tables.study_tables(result):
+        for table in design_tables.study_tables(result, study.display):
             # The recommended design has these at length elsewhere, and other proposals do not need them.
             if not ((is_recommended or sizing.proposed) and table.title.startswith(("Vessel", "Scenarios"))):
                 yield from excerpt(table)
-        for figure in study_charts(result, study.display).values() if gallery.has_room() else ():
+        for figure in (
+            study_charts(result, study.sized_models, study.display).values() if gallery.has_room() else ()
+        ):
             yield gallery.picture(figure, f"The designs that were tried: {result.study.title}")
 
 
@@ -286,6 +262,13 @@ def _forces(study: Study) -> Iterator[Block]:
     yield from excerpt(check_tables.thrusts_table(study.forces, _MOST_FORCES))
     if any(max(len(forces.runs), len(forces.bends)) > _MOST_FORCES for forces in study.forces.values()):
         yield Paragraph(f"The {_MOST_FORCES} largest are shown. results.xlsx has them all.", "note")
+    covered = {run.pipe for forces in study.forces.values() for run in forces.runs}
+    pipes = (name for view in study.final_views if view.name in study.forces for name in view.model.pipes)
+    if left_out := [name for name in dict.fromkeys(pipes) if name not in covered]:
+        yield Paragraph(
+            f"No forces are given for: {listed(left_out)}. Closed pipes are left out, and in a large network "
+            "so are those with neither a profile nor bends."
+        )
     if doubts := grouped({name: forces.notices for name, forces in study.forces.items()}, 2)[0]:
         yield Bullets([f"{group.code}: {group.message}" for group in doubts])
 

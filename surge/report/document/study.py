@@ -16,13 +16,18 @@ from surge.design.sizing.study import LIMITS
 from surge.design.standard import design_scenarios
 from surge.errors import InputError, SolverError
 from surge.model.notice import Notice
+from surge.model.system import Model
 from surge.readers.case import CaseFile
 from surge.readers.measured import read_measured
+from surge.report.design_basis import display_of, sized_models, sized_variables
 from surge.report.display import Display
 from surge.report.measured import Overlay, overlays
-from surge.report.view import ScenarioView, views_of
+from surge.report.view import ScenarioView
 from surge.transient.simulate import simulate
 
+DESIGN_PREFIX = "design: "
+"""Before the name of a scenario that is run with the recommended design."""
+_MOST_DRAWN = 16
 _STEP_OVERHEAD = 500  # grid points that cost as much as the devices of a step
 _CHECKED_WORK = 6e8  # point-steps of the scenarios that are checked, after the governing ones
 _FORCES_WORK = 1.5e9
@@ -36,6 +41,8 @@ class Study:
     required: Sequence[ScenarioView]
     """Those of them that must pass. The others take protection away on purpose."""
     sizing: Sizing | None
+    sized_models: Mapping[str, Model]
+    """Of the scenarios that were sized for, which need not be among the views."""
     why_not_sized: str
     recommended: StudyResult | None
     design_views: Sequence[ScenarioView]
@@ -55,6 +62,16 @@ class Study:
         return [*self.views, *self.design_views]
 
     @property
+    def comparisons(self) -> list[ScenarioView]:
+        return [view for view in self.views if view not in self.required]
+
+    @property
+    def not_redesigned(self) -> list[ScenarioView]:
+        """The required scenarios that are not run again with the recommended design."""
+        redesigned = self.recommended.values if self.recommended else {}
+        return [view for view in self.required if view.name not in redesigned]
+
+    @property
     def final_views(self) -> Sequence[ScenarioView]:
         """Of the system that the conclusion is about."""
         return self.design_views or self.required
@@ -64,14 +81,16 @@ def carry_out(
     case: CaseFile, scenarios: Iterable[str] | None, sizing: bool, checks: bool, progress: Progress | None
 ) -> Study:
     names, traces = list(scenarios or ()), read_measured(case)
-    views = views_of(run_scenarios(case, names, progress))
-    wanted = names or design_scenarios(case)
+    results, wanted = run_scenarios(case, names, progress), names or design_scenarios(case)
+    judged = [result for name, result in results.items() if name in wanted]
+    sized, why_not = _sized(case, judged, names, progress) if sizing else (None, "Sizing was not asked for.")
+    models = {name: result.transient.model for name, result in results.items()}
+    of_sizing = sized_models(sized, models) if sized else {}
+    display = display_of((models | of_sizing).values(), sized_variables(sized) if sized else ())
+    views = [ScenarioView(result, display) for result in results.values()]
     required = [view for view in views if view.name in wanted]
-    sized, why_not = (
-        _sized(case, required, names, progress) if sizing else (None, "Sizing was not asked for.")
-    )
-    recommended = _recommended(sized) if sized and not all(v.result.passes for v in required) else None
-    design_views = _design_views(case, recommended, views[0].display, progress) if recommended else []
+    recommended = _recommended(sized) if sized and not all(result.passes for result in judged) else None
+    design_views = _design_views(case, recommended, display, progress) if recommended else []
     final = design_views or required
     passing = [view for view in final if view.result.passes]  # what would be built matters most
     order = list(
@@ -88,6 +107,7 @@ def carry_out(
         views=views,
         required=required,
         sizing=sized,
+        sized_models=of_sizing,
         why_not_sized=why_not,
         recommended=recommended,
         design_views=design_views,
@@ -127,15 +147,25 @@ def governing(views: Sequence[ScenarioView]) -> list[ScenarioView]:
     return list(dict.fromkeys([*found[:1], *nearest]))
 
 
+def drawn_views(study: Study) -> list[ScenarioView]:
+    """The scenarios that get figures of their own, the most telling first."""
+    design, standing = study.design_views, study.not_redesigned
+    order = [*governing(design), *governing(study.required)]
+    order += governing([view for view in standing if view.result.passes])
+    order += [view for view in (*by_margin(design), *by_margin(standing)) if view.events]
+    order += governing(study.views) if design else by_margin(study.views)
+    return list(dict.fromkeys(order))[:_MOST_DRAWN]
+
+
 def _sized(
-    case: CaseFile, required: Sequence[ScenarioView], names: list[str], progress: Progress | None
+    case: CaseFile, required: Sequence[ScenarioResult], names: list[str], progress: Progress | None
 ) -> tuple[Sizing | None, str]:
     """The case's studies; or proposals if it has none and needs some. Otherwise the reason."""
     if case.tables.get("sizing"):
         return size(case, progress=progress), ""
-    if not any(view.result.verdict.checks for view in required):
+    if not any(result.verdict.checks for result in required):
         return None, "The case sets no limits, so there is nothing to size for."
-    if all(view.result.passes for view in required):
+    if all(result.passes for result in required):
         return None, "The case passes as it stands and asks for no sizing study."
     try:
         return size(case, scenarios=names, progress=progress), ""
@@ -162,7 +192,7 @@ def _design_views(
 ) -> list[ScenarioView]:
     views = []
     for scenario, values in design.values.items():
-        name, model = f"design: {scenario}", case.model(scenario, values)
+        name, model = DESIGN_PREFIX + scenario, case.model(scenario, values)
         with case.locating(scenario):
             transient = simulate(model, progress=progress and functools.partial(progress, name))
         # A title of the case's own may quote the very size that the study has changed.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from surge.model.pipe import PipeMake
 from surge.report import style
 from surge.report.device_marks import kind_text
 from surge.report.display import PERCENT, Display, plain
-from surge.report.tables import Cell, Heading, Table
+from surge.report.tables import Cell, Heading, Table, headings_of
 from surge.report.view import ScenarioView
 from surge.steady.solve import solve_steady
 from surge.steady.state import SteadyState
@@ -41,7 +42,7 @@ def pipe_table(view: ScenarioView) -> Table:
     """One row for each length of pipe of one make."""
     steady, display = view.transient.steady, view.display
     spans, rows = steady.network.spans, list[list[Cell]]()
-    upper, lower = view.transient.envelopes.stations.span_limits[::-1]
+    lower, upper = view.transient.envelopes.stations.span_limits
     for name, run in spans.of_pipe.items():
         starts = [at for at in run if at == run.start or spans.makes[at] != spans.makes[at - 1]]
         for first, stop in zip(starts, [*starts[1:], run.stop], strict=True):
@@ -59,7 +60,7 @@ def pipe_table(view: ScenarioView) -> Table:
             made = " ".join(str(word).replace("_", " ") for word in words if word)
             rows.append([name, made, _friction_text(make, display), *map(float, numbers)])
     headings = [
-        *map(Heading, ("Pipe", "Make", "Friction")),
+        *headings_of("Pipe", "Make", "Friction"),
         Heading("From", units.CHAINAGE),
         Heading("Length", units.CHAINAGE),
         Heading("Bore", units.BORE),
@@ -90,7 +91,7 @@ def device_table(view: ScenarioView) -> Table:
         [device.name, kind_text(device), where_text(device, view.display), _keys_text(device, view.display)]
         for device in sorted(view.model.devices, key=lambda device: (device.kind, device.name) not in moving)
     ]
-    return Table("Devices", list(map(Heading, ("Name", "Kind", "Place", "Data"))), rows)
+    return Table("Devices", headings_of("Name", "Kind", "Place", "Data"), rows)
 
 
 def _keys_text(element: object, display: Display) -> str:
@@ -140,7 +141,7 @@ def _duty_head(pump: Pump, point: OperatingPoint) -> float:
     return pump.figures(point, Outcome({}, {}, None))["duty_head_m"]
 
 
-def duty_table(views: list[ScenarioView]) -> Table:
+def duty_table(views: Sequence[ScenarioView]) -> Table:
     """Each distinct duty, with the first scenario that has it."""
     rows: dict[tuple[str, float, float], list[Cell]] = {}
     for view in views:
@@ -153,7 +154,7 @@ def duty_table(views: list[ScenarioView]) -> Table:
             row: list[Cell] = [pump.name, view.name, pump.count, point.flow, flow, head, speed, share, power]
             rows.setdefault((pump.name, round(flow, 5), round(head, 2)), row)
     headings = [
-        *map(Heading, ("Pump", "First in scenario", "Sets")),
+        *headings_of("Pump", "First in scenario", "Sets"),
         Heading("Total flow", units.FLOW),
         Heading("Flow of a set", units.FLOW),
         Heading("Head", units.HEAD),

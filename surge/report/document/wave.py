@@ -45,14 +45,14 @@ def _wave(view: ScenarioView, probes: list[tuple[float, Probe]], values: int) ->
     low, scale = float(heads.min()), max(float(np.ptp(heads)), 1e-6) / _LEVELS
     outline = thinned(envelope, 200)
 
-    def listed(numbers: Floats, dimension: units.Dimension = units.HEAD) -> list[float | None]:
+    def shown(numbers: Floats, dimension: units.Dimension = units.HEAD) -> list[float | None]:
         return [
             x if math.isfinite(x) else None for x in np.round(display.value(numbers, dimension), 2).tolist()
         ]
 
     def at_probes(name: str) -> list[float | None]:
         found = ((probe.chainage, view.envelopes[probe.pipe]) for _, probe in probes)
-        return listed(np.array([np.interp(at, e.chainage, getattr(e, name)) for at, e in found]))
+        return shown(np.array([np.interp(at, e.chainage, getattr(e, name)) for at, e in found]))
 
     pipe = at_probes("elevation")
     pressures = heads - np.array(pipe)
@@ -63,16 +63,16 @@ def _wave(view: ScenarioView, probes: list[tuple[float, Probe]], values: int) ->
         "units": {"length": display.symbol(units.HEAD), "pressure": display.symbol(units.PRESSURE)},
         "pressureOfHead": display.value(1.0, units.PRESSURE) / display.value(1.0, units.HEAD),
         "outline": {
-            "x": listed(outline.chainage, units.CHAINAGE),
-            "pipe": listed(outline.elevation),
-            "steady": listed(outline.steady_head),
-            "highest": listed(outline.max_head),
-            "lowest": listed(outline.min_head),
-            "limit": listed(outline.elevation + outline.max_allowed),
-            "vapour": listed(outline.elevation + view.model.fluid.vapour_head),
+            "x": shown(outline.chainage, units.CHAINAGE),
+            "pipe": shown(outline.elevation),
+            "steady": shown(outline.steady_head),
+            "highest": shown(outline.max_head),
+            "lowest": shown(outline.min_head),
+            "limit": shown(outline.elevation + outline.max_allowed),
+            "vapour": shown(outline.elevation + view.model.fluid.vapour_head),
         },
         "probes": {
-            "x": listed(np.array([distance for distance, _ in probes]), units.CHAINAGE),
+            "x": shown(np.array([distance for distance, _ in probes]), units.CHAINAGE),
             "pipe": pipe,
             "highest": at_probes("max_head"),
             "lowest": at_probes("min_head"),

@@ -17,12 +17,12 @@ from surge.report import check_tables, design_tables, run_tables
 from surge.report.display import Display, plain
 from surge.report.document import provenance, system
 from surge.report.document.conclusion import Conclusion
-from surge.report.document.sections import drawn_views, vessel_tables
-from surge.report.document.study import Study
+from surge.report.document.datasheet import vessel_tables
+from surge.report.document.study import Study, drawn_views
 from surge.report.folder import file_stems
 from surge.report.measured import measured_table
 from surge.report.notices import notice_table
-from surge.report.tables import Cell, Heading, Table
+from surge.report.tables import Cell, Heading, Table, looks_like_formula
 
 _ENVELOPE_ROWS = 24_000  # over all scenarios
 _HISTORY_VALUES = 150_000
@@ -62,19 +62,17 @@ def _sheets(study: Study, conclusion: Conclusion, command: str) -> Iterator[tupl
         notices |= {f"sizing: {name}": result.notices for name, result in study.sizing.studies.items()}
     notices |= {f"forces: {name}": forces.notices for name, forces in study.forces.items()}
     yield "Warnings", [notice_table({"": study.omitted, **notices}, display)]
-    yield (
-        "System",
-        [system.duty_table(list(study.views)), system.device_table(first), system.pipe_table(first)],
-    )
+    yield "System", [system.duty_table(study.views), system.device_table(first), system.pipe_table(first)]
     yield "Devices", [run_tables.device_table(views)]
     if study.sizing:
         results = study.sizing.studies.values()
-        parts = [_titled(each.name, table) for each in results for table in design_tables.study_tables(each)]
-        yield "Sizing", [design_tables.summary_table(study.sizing), *parts]
-        yield (
-            "Trials",
-            [_titled(each.name, design_tables.trials_table(each)) for each in results if each.points],
-        )
+        parts = [
+            _titled(each.name, table)
+            for each in results
+            for table in design_tables.study_tables(each, display)
+        ]
+        yield "Sizing", [design_tables.summary_table(study.sizing, display), *parts]
+        yield "Trials", [_titled(each.name, design_tables.trials_table(each)) for each in results]
     yield "Vessel datasheet", vessel_tables(study)
     checks = [
         make(checked, display)
@@ -121,7 +119,7 @@ def _write(sheet: Any, tables: Sequence[Table], display: Display, hide: Callable
             return value if value is None else float(f"{value:.8g}")
         text = WriteOnlyCell(sheet, hide(plain(value))[:_LONGEST_CELL])
         text.data_type = "s"  # or else a leading "=" makes a formula
-        if value.lstrip().startswith(("=", "+", "-", "@")):
+        if looks_like_formula(plain(value)):
             text.quotePrefix = True
         if bold:
             text.font = _BOLD

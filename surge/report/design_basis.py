@@ -1,0 +1,46 @@
+"""What the trials of a sizing or a sweep have in common: their units and their limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from surge.design.sizing.result import Sizing
+from surge.design.sizing.variables import Variable
+from surge.model.system import Model
+from surge.readers.toml_text import split_key
+from surge.report.display import Display
+
+
+def sized_models(sizing: Sizing, built: Mapping[str, Model] | None = None) -> dict[str, Model]:
+    """The model of each scenario that was sized for. Those that are ``built`` already are not built again."""
+    results = list(filter(None, [*sizing.studies.values(), sizing.unprotected]))
+    names = dict.fromkeys(name for result in results for name in result.study.scenarios)
+    return {name: (built or {}).get(name) or results[0].case.model(name) for name in names}
+
+
+def sized_variables(sizing: Sizing) -> list[Variable]:
+    return [variable for result in sizing.studies.values() for variable in result.study.variables]
+
+
+def display_of(models: Iterable[Model], variables: Iterable[Variable]) -> Display:
+    """Units that suit every one of ``models`` at any value of the ``variables``."""
+    display = Display.of(*models)
+    return replace(display, one_liquid=False) if any(map(_is_of_liquid, variables)) else display
+
+
+def common_limit(side: str, models: Iterable[Model], variables: Iterable[Variable]) -> float | None:
+    """The ``max_pressure`` or ``min_pressure`` by which every pipe is judged in every trial, if one is."""
+    if any(_is_of_liquid(variable) or split_key(variable.key)[-1] == side for variable in variables):
+        return None
+    limits: set[float | None] = set()
+    for model in models:
+        makes = (make for pipe in model.pipes.values() for _, make in pipe.stretches(model.fluid))
+        own = {getattr(make, side) for make in makes} or {None}
+        limits |= {getattr(model.limits, side) if limit is None else limit for limit in own}
+    return limits.pop() if len(limits) == 1 else None
+
+
+def _is_of_liquid(variable: Variable) -> bool:
+    """Such a variable may change the head that a pressure stands for."""
+    return split_key(variable.key)[0] == "fluid"
