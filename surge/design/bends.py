@@ -10,8 +10,7 @@ import numpy as np
 from surge.arrays import Floats, Ints
 from surge.model.pipe import Pipe
 
-LEAST_BEND = math.radians(2.0)
-"""A survey's smaller deflections are taken up in the joints, or are noise."""
+_LEAST_BEND = math.radians(2.0)  # a survey's smaller deflections are taken up in the joints, or are noise
 _LEAST_OFFSET = 0.5  # m off the line of its neighbours: a change of grade, however slight its angle
 _SAME_BEND = 0.5  # m: a turn in plan this near to one in the profile is the same fitting
 
@@ -27,12 +26,12 @@ class Bend:
     """"vertical", "plan" or "both"."""
 
 
-def find_bends(pipe: Pipe, end_elevations: tuple[float, float], least: float = LEAST_BEND) -> list[Bend]:
+def find_bends(pipe: Pipe, end_elevations: tuple[float, float]) -> list[Bend]:
     """The bends of a pipe in chainage order. ``end_elevations`` serve where it has no profile."""
     along, level = (
         pipe.profile_arrays() if pipe.profile else (np.array(pipe.extent), np.array(end_elevations))
     )
-    corners = _corners(along, level, least)
+    corners = _corners(along, level)
     at, slopes = along[corners], _slopes(along[corners], level[corners])
     turns = dict.fromkeys(at[1:-1].tolist(), 0.0)
     vertical = set(turns)
@@ -59,7 +58,7 @@ def _slopes(along: Floats, level: Floats) -> Floats:
     return np.arcsin(np.clip(np.diff(level) / np.diff(along), -1.0, 1.0))
 
 
-def _corners(along: Floats, level: Floats, least: float) -> Ints:
+def _corners(along: Floats, level: Floats) -> Ints:
     """The points that remain once the slightest deflections are straightened, one after another.
 
     Neighbours are never dropped together, so the deflections of a long curve add up to a few real bends.
@@ -68,10 +67,10 @@ def _corners(along: Floats, level: Floats, least: float) -> Ints:
     while True:
         turn, legs = np.abs(np.diff(_slopes(along[kept], level[kept]))), np.diff(along[kept])
         offset = turn * legs[1:] * legs[:-1] / (legs[1:] + legs[:-1])
-        turn = np.maximum(turn, least * offset / _LEAST_OFFSET)
+        turn = np.maximum(turn, _LEAST_BEND * offset / _LEAST_OFFSET)
         # Equal turns, as on a straight grade, go by turns rather than one in each pass.
         rank = np.r_[np.inf, turn.round(6) + 1e-7 * (np.arange(turn.size) % 2), np.inf]
-        slight = (turn < least) & (rank[1:-1] < rank[:-2]) & (rank[1:-1] < rank[2:])
+        slight = (turn < _LEAST_BEND) & (rank[1:-1] < rank[:-2]) & (rank[1:-1] < rank[2:])
         if not slight.any():
             return kept
         kept = kept[np.r_[True, ~slight, True]]

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from surge.arrays import Floats, Ints
-from surge.design.bends import LEAST_BEND, Bend, find_bends
+from surge.design.bends import Bend, find_bends
 from surge.design.gauges import Gauges
 from surge.errors import InputError, Mistake, suggest
 from surge.model.notice import Notice
@@ -93,20 +93,18 @@ def pipe_forces(
     transient: Transient,
     pipes: Iterable[str] | None = None,
     *,
-    least_bend: float = LEAST_BEND,
     progress: Callable[[float], None] | None = None,
 ) -> Forces:
     """March ``transient`` again to find its forces.
 
-    ``pipes`` left out: all, or in a large network those with a profile or bends. Deflections of the profile
-    under ``least_bend`` (rad) are straightened, unless they change its grade over a long way.
+    ``pipes`` left out: all, or in a large network those with a profile or bends.
     """
     grid = transient.grid
     names = _chosen_pipes(grid, pipes)
     if not names:
         return Forces((), ())
     gauges = Gauges(grid, np.array([span for name in names for span in grid.spans.of_pipe[name]]))
-    bends = [(name, bend) for name in names for bend in _bends_of(grid, name, least_bend)]
+    bends = [(name, bend) for name in names for bend in _bends_of(grid, name)]
     stops = {name: set(transient.model.pipes[name].extent) for name in names}
     for name, bend in bends:
         stops[name].add(bend.chainage)
@@ -218,9 +216,9 @@ def _chosen_pipes(grid: Grid, names: Iterable[str] | None) -> list[str]:
     return [name for name in names if not grid.steady.span_closed[grid.spans.of_pipe[name]].any()]
 
 
-def _bends_of(grid: Grid, name: str, least: float) -> list[Bend]:
+def _bends_of(grid: Grid, name: str) -> list[Bend]:
     run, ends = grid.spans.of_pipe[name], grid.steady.network.end_elevations
-    return find_bends(grid.spans.pipes[run[0]], (ends[0, run[0]], ends[1, run[-1]]), least)
+    return find_bends(grid.spans.pipes[run[0]], (ends[0, run[0]], ends[1, run[-1]]))
 
 
 def _doubts(runs: tuple[RunForce, ...]) -> tuple[Notice, ...]:

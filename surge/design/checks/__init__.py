@@ -8,14 +8,14 @@ from typing import Any
 from surge.design.checks.convergence import check_half_step, check_longer_run
 from surge.design.checks.hand import check_hand_formulas
 from surge.design.checks.mass import check_mass_balance
-from surge.design.checks.result import TITLES, Check, Comparison, ScenarioChecks
+from surge.design.checks.result import TITLES, Check, ScenarioChecks
 from surge.design.checks.sensitivity import check_sensitivity, ranges_of
 from surge.design.checks.stillness import check_no_event
 from surge.design.scenarios import Progress, ScenarioResult, run_scenarios
 from surge.errors import InputError, SolverError
 from surge.readers.case import CaseFile
 
-__all__ = ["Check", "Comparison", "ScenarioChecks", "check_case", "check_json", "check_scenario"]
+__all__ = ["Check", "ScenarioChecks", "check_case", "check_json", "check_scenario"]
 
 
 def check_case(

@@ -43,7 +43,7 @@ def check_longer_run(transient: Transient) -> Check:
     )
 
 
-def widest_swing(transient: Transient) -> float:
+def _widest_swing(transient: Transient) -> float:
     """The greatest range of head (m) at any one place."""
     envelopes = transient.envelopes
     return max(
@@ -61,9 +61,9 @@ def _compared(
     finding = worded(
         "the largest change is {{change}}, in the {what}.", what=worst.label[0].lower() + worst.label[1:]
     )
-    if judge(own).passes != judge(other).passes:
+    if judge(own).passes != (passes := judge(other).passes):
         status = "fail"
-        finding += " The scenario then " + ("passes." if judge(other).passes else "fails.")
+        finding += " The scenario then " + ("passes." if passes else "fails.")
     wording = f"{opening}, {finding}" + ("" if status == "pass" else f" {remedy}")
     change = (round(_change(worst), 6), worst.dimension)
     return Check(name, status, wording, {**facts, "change": change}, tuple(row for row, _ in rows))
@@ -75,7 +75,7 @@ def _change(row: Comparison) -> float:
 
 def _figures(own: Transient, other: Transient) -> Iterator[tuple[Comparison, float]]:
     """What a design rests on in both runs, each with the size against which a change of it is judged."""
-    swing = max(widest_swing(own), _NEGLIGIBLE[units.PRESSURE] / _PASS)
+    swing = max(_widest_swing(own), _NEGLIGIBLE[units.PRESSURE] / _PASS)
     yield Comparison("Highest pressure", units.PRESSURE, own.max_pressure, other.max_pressure), swing
     yield Comparison("Lowest pressure", units.PRESSURE, own.min_pressure, other.min_pressure), swing
     for first, second in zip(judge(own).checks, judge(other).checks, strict=True):

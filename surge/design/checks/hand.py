@@ -42,11 +42,7 @@ def check_hand_formulas(transient: Transient) -> Check:
     parts = start_parts(transient.steady)
     side = max(_sides(transient, parts), key=lambda side: side.joukowsky, default=None)
     if side is None or side.joukowsky <= 0:
-        return Check(
-            "hand_formulas",
-            "skipped",
-            "No event changes the flow in a pipe.",
-        )
+        return Check("hand_formulas", "skipped", "No event changes the flow in a pipe.")
     name, grid = transient.steady.network.node_names[side.node], transient.grid
     node = transient.nodes[name]
     surge = max(node.max_head - node.initial_head, node.initial_head - node.min_head)
@@ -78,7 +74,7 @@ def check_hand_formulas(transient: Transient) -> Check:
 
 def _sides(transient: Transient, parts: list[Part]) -> Iterator[_Side]:
     grid, network = transient.grid, transient.steady.network
-    spans, events = network.spans, [part for part in parts if part.device.timing(part.point).events]
+    spans, events = network.spans, list(filter(_has_events, parts))
     events = [
         part for part in events if part.point.flow or part.device.steady_law(part.point.fluid)
     ] or events
@@ -117,6 +113,10 @@ def _sides(transient: Transient, parts: list[Part]) -> Iterator[_Side]:
         )
 
 
+def _has_events(part: Part) -> bool:
+    return bool(part.device.timing(part.point).events)
+
+
 def _walk(start: int, neighbours: dict[int, list[int]], stops: set[int]) -> Iterator[int]:
     """The nodes that can be reached from ``start``, nearest first."""
     queue, seen = [start], {start, *stops}
@@ -149,32 +149,24 @@ def _closing_time(part: Part) -> float | None:
 
 
 def _round_trip(transient: Transient, side: _Side) -> float:
-    grid = transient.grid
-    return 2 * float(grid.travel[side.spans].sum())
+    return 2 * float(transient.grid.travel[side.spans].sum())
 
 
 def _least_surge(transient: Transient, side: _Side, parts: list[Part]) -> float:
     """The surge that theory makes certain: that of a rapid closure on a bare, uniform main."""
-    grid, closing = transient.grid, _closing_time(side.part)
+    grid, part, closing = transient.grid, side.part, _closing_time(side.part)
+    is_rapid = closing is not None and closing < _round_trip(transient, side)
     impedance: Floats = (grid.true_wave_speed / grid.spans.area)[side.spans]
-    relieved = transient.cavities or transient.steady.demand.sum() > abs(side.part.point.flow) * isinstance(
-        side.part.device, Demand
+    is_uniform = side.is_main and np.ptp(impedance) <= _AGREEMENT * impedance.min()
+    own_draw = abs(part.point.flow) if isinstance(part.device, Demand) else 0.0
+    others = [other for other in parts if other is not part]
+    is_relieved = (
+        bool(transient.cavities)
+        or transient.steady.demand.sum() > own_draw
+        or any(isinstance(other.device, NodeDevice) or _has_events(other) for other in others)
+        or any(grid.spans.makes[span].creep for span in side.spans)
     )
-    others = any(
-        isinstance(p.device, NodeDevice) or p.device.timing(p.point).events
-        for p in parts
-        if p is not side.part
-    )
-    if (
-        closing is None
-        or not side.is_main
-        or relieved
-        or others
-        or np.ptp(impedance) > _AGREEMENT * impedance.min()
-    ):
-        return 0.0
-    creeps = any(grid.spans.makes[span].creep for span in side.spans)
-    return side.joukowsky * (closing < _round_trip(transient, side) and not creeps)
+    return side.joukowsky if is_rapid and is_uniform and not is_relieved else 0.0
 
 
 def _for_a_main(transient: Transient, side: _Side, surge: float) -> Iterator[Comparison]:

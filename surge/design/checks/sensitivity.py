@@ -16,7 +16,7 @@ from surge.readers.case import CaseFile
 from surge.transient.result import Transient
 from surge.transient.simulate import simulate
 
-USUAL_RANGES = (
+_USUAL_RANGES = (
     Uncertain("wave_speed", -0.15, 0.15, "share"),
     Uncertain("exponent", 1.0, 1.4),
     Uncertain("roughness", -0.5, 4.0, "share"),
@@ -35,10 +35,10 @@ def ranges_of(case: CaseFile) -> tuple[Uncertain, ...]:
         )
         if reader.mistakes:
             raise InputError(*reader.mistakes)
-    return tuple({each.name: each for each in (*USUAL_RANGES, *stated)}.values())
+    return tuple({each.name: each for each in (*_USUAL_RANGES, *stated)}.values())
 
 
-def check_sensitivity(result: ScenarioResult, ranges: tuple[Uncertain, ...] = USUAL_RANGES) -> Check:
+def check_sensitivity(result: ScenarioResult, ranges: tuple[Uncertain, ...]) -> Check:
     own, runs, refused = result.transient, {}, {}
     for label, model in _variants(own, ranges):
         try:
