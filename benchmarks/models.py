@@ -6,7 +6,7 @@ import types
 from unittest import mock
 
 from benchmarks import systems
-from benchmarks.timing import row, time_transient
+from benchmarks.timing import in_turns, row, time_transient
 from surge.arrays import Floats
 from surge.model.kernel import helper
 from surge.native.primitives import shifted
@@ -49,16 +49,11 @@ def _sweep_without_models(w: Workspace, forward: Floats, backward: Floats, step:
 def main() -> None:
     text = systems.rising_main(vessel=False)
     stripped = types.FunctionType(march.march.__code__, vars(march) | {"sweep": _sweep_without_models})
-    off, without = [], []
-    for _ in range(5):  # in turns, so that both meet the same load on the machine
-        off.append(time_transient(text, repeats=3)[0])
-        with mock.patch.object(crew, "march", stripped):
-            without.append(time_transient(text, repeats=3)[0])
-    row(
-        "all models off, against a march without them",
-        100 * (min(off) / min(without) - 1),
-        "% more time",
-        at_most=5,
-    )
+
+    def timed() -> float:
+        return time_transient(text, repeats=3)[0]
+
+    off, without = in_turns(5, timed, mock.patch.object(crew, "march", stripped)(timed))
+    row("all models off, against a march without them", 100 * (off / without - 1), "% more time", at_most=5)
     for model, values in _ON.items():
-        row(model, time_transient(text, values, repeats=3)[0] / min(off), "x the time")
+        row(model, time_transient(text, values, repeats=3)[0] / off, "x the time")

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import systems
-from benchmarks.timing import least_time, python, row, shared, time_transient
+from benchmarks.timing import in_turns, least_time, python, row, shared, time_transient
 from surge.model.settings import Settings
 from surge.readers.case import parse_case
 
@@ -37,18 +37,13 @@ def main() -> None:
         file.write_text(systems.street_grid(110))
         peer, text = _network("streets of 12,100 nodes", file, event, 1 / 120, 200, target=50, rounds=3)
         runs = ((text, 1), (text, 2), (_with_fixed_friction(text), 2))
-        one, two, held = _in_turns(3, *(_ours(case, _NO_CAVITIES, threads) for case, threads in runs))
+        one, two, held = in_turns(3, *(_ours(case, _NO_CAVITIES, threads) for case, threads in runs))
         row("  on two cores", peer / two, "x peer", at_least=75)
         row("  on two cores, with fixed friction factors", peer / held, "x peer")
         row("  on two cores, against one", one / two, "x")
         longer = _NO_CAVITIES | {"settings.duration": 2000 / 120}
-        one, two = _in_turns(2, *(_ours(text, longer, threads) for threads in (1, 2)))
+        one, two = in_turns(2, *(_ours(text, longer, threads) for threads in (1, 2)))
         row("  on two cores, against one, ten times as long", one / two, "x")
-
-
-def _in_turns(rounds: int, *timers: Callable[[], float]) -> list[float]:
-    """The least of each timer. A shared machine has slow spells, which turns spread over all alike."""
-    return [min(times) for times in zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True)]
 
 
 def _ours(text: str, values: dict[str, Any], threads: int = 1) -> Callable[[], float]:
@@ -71,7 +66,7 @@ def _main_line(work: str, name: str, text: str, node: str) -> None:
     our_updates, their_updates = ours.points * ours.steps, theirs["points"] * theirs["steps"]
     with _bare_loop(ours.points) as bare_loop:
         timers = [lambda: peer()["seconds"], _ours(text, _NO_CAVITIES), _ours(text, _DEFAULT_CAVITIES)]
-        peers, plain, cavities, *in_c = _in_turns(_ROUNDS, *timers, *[bare_loop] * (name == "pipe"))
+        peers, plain, cavities, *in_c = in_turns(_ROUNDS, *timers, *[bare_loop] * (name == "pipe"))
     equal_work = peers * our_updates / their_updates
     row(work, equal_work / plain, "x peer", at_least=3)
     row("  with the default cavity model", equal_work / cavities, "x peer", at_least=2)
@@ -112,7 +107,7 @@ def _network(
     text += f"settings = {{ time_step = {step}, duration = {step * steps} }}\n"
     fixed = _with_fixed_friction(text)
     ours = _ours(text, _NO_CAVITIES), _ours(text, _DEFAULT_CAVITIES), _ours(fixed, _NO_CAVITIES)
-    peers, plain, cavities, held = _in_turns(rounds, peer, *ours)
+    peers, plain, cavities, held = in_turns(rounds, peer, *ours)
     points = time_transient(text, repeats=1)[1].transient.points
     row(f"{work}, {points:,} points", peers / plain, "x peer", at_least=target)
     row("  with the default cavity model", peers / cavities, "x peer")

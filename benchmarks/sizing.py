@@ -43,7 +43,3 @@ def main() -> None:
         for count in ("1", "2")
     )
     row("a sweep of 800 runs on two cores", one / two, "x one core", at_least=1.7)
-
-
-if __name__ == "__main__":
-    main()

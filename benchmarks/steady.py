@@ -12,7 +12,7 @@ from pathlib import Path
 
 from epanet import toolkit
 
-from benchmarks.timing import least_time, row, shared
+from benchmarks.timing import in_turns, least_time, row, shared
 from surge.model.network import wire
 from surge.readers.epanet import read_inp
 from surge.steady.solve import solve_steady
@@ -74,9 +74,8 @@ def added_memory(path):
 
 def main():
     net6 = shared("networks/Net6.inp")
-    # Taking turns lets a busy spell of the machine slow both alike.
-    rounds = [[least_time(partial(solve, net6)) for solve in (with_surge, with_epanet)] for _ in range(10)]
-    ours, theirs = map(min, zip(*rounds, strict=True))
+    timers = (partial(least_time, partial(solve, net6)) for solve in (with_surge, with_epanet))
+    ours, theirs = in_turns(10, *timers)
     row("Net6, read and solved", 1e3 * ours, "ms")
     row("Net6, read and solved by EPANET", 1e3 * theirs, "ms")
     row("Net6, our time over EPANET's", ours / theirs, "times", at_most=5)

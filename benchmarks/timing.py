@@ -55,6 +55,11 @@ def least_time(action: Callable[[], object], repeats: int = REPEATS) -> float:
     return min(times)
 
 
+def in_turns(rounds: int, *timers: Callable[[], float]) -> list[float]:
+    """The least of each timer. A shared machine has slow spells, which turns spread over all alike."""
+    return [min(times) for times in zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True)]
+
+
 def python(*arguments: str | Path, **variables: str) -> subprocess.CompletedProcess[str]:
     """Run Python in a new process, with byte code allowed, as users have it."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
+from surge.arrays import Floats
 from surge.readers.case import parse_case
 from surge.transient.result import Transient
 from surge.transient.simulate import simulate
 from validation.comparison import Comparison, Figure, Trace
+from validation.rigs import rises_through
 
 G, LENGTH, WAVE_SPEED, AREA, FLOW = 9.81, 1000.0, 1000.0, math.pi / 16, 0.1
 IMPEDANCE = WAVE_SPEED / (G * AREA)
@@ -43,11 +44,9 @@ def slam(
     return simulate(parse_case(case, ".").model())
 
 
-def period_of(time: NDArray[np.float64], swing: NDArray[np.float64]) -> float:
+def period_of(time: Floats, swing: Floats) -> float:
     """Mean time between the moments at which ``swing`` falls through zero."""
-    falls = np.flatnonzero((swing[:-1] > 0) & (swing[1:] <= 0))
-    moments = time[falls] + (time[falls + 1] - time[falls]) * swing[falls] / (swing[falls] - swing[falls + 1])
-    return float(np.diff(moments).mean())
+    return float(np.diff(rises_through((time, -swing), 0)).mean())
 
 
 def tank_swing() -> Comparison:
@@ -151,7 +150,7 @@ def relief_valve() -> Comparison:
     )
 
 
-def nozzle_flow(diameter: float, ratio: NDArray[np.float64]) -> NDArray[np.float64]:
+def nozzle_flow(diameter: float, ratio: Floats) -> Floats:
     """Isentropic flow (m3/s upstream) of air at 20 degC through an orifice with Cd = 0.6."""
     ratio = np.clip(ratio, (2 / 2.4) ** 3.5, 1)
     speed = np.sqrt(7 * 287.05 * 293.15 * (ratio ** (2 / 1.4) - ratio ** (2.4 / 1.4)))

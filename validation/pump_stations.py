@@ -10,7 +10,8 @@ import numpy as np
 from surge.hydraulics.valves import bore_resistance
 from surge.transient.result import Transient
 from validation.comparison import Comparison, Figure, Trace, reference_path
-from validation.pump_trips import GRAVITY, SAP2R, Tables, pipe_table, pump_table, run, vessel_table
+from validation.pump_trips import GRAVITY, SAP2R, air_volumes, pipe_table, pump_table, run, vessel_table
+from validation.rigs import Tables
 
 FOLDER = "sap2_manual_examples"
 SOURCE = f"The manual of {SAP2R}"
@@ -19,9 +20,8 @@ INFERRED = "Some inputs are not printed in the manual, and were inferred with th
 
 
 def example(name: str) -> Tables:
-    data: Tables = json.loads(reference_path(f"{FOLDER}/cases.json").read_text().replace("_INFERRED", ""))[
-        name
-    ]
+    text = reference_path(f"{FOLDER}/cases.json").read_text().replace("_INFERRED", "")
+    data: Tables = json.loads(text)[name]
     return data
 
 
@@ -76,14 +76,6 @@ def along_the_main(result: Transient, data: Tables) -> tuple[list[Figure], list[
     return figures, traces
 
 
-def air_volumes(result: Transient, printed: Tables) -> list[Figure]:
-    air = result.history.output("vessel", "air_volume")
-    return [
-        Figure("Most air", air.max(), printed["air_volume_max_m3"], "m3", 0.03, relative=True),
-        Figure("Least air", air.min(), printed["air_volume_min_m3"], "m3", 0.03, relative=True),
-    ]
-
-
 def first_grid_point(data: Tables) -> float:
     """Where the vessel is taken to be; the data say only that it is at the station."""
     return float(data["main"]["length_m"] / REACHES)
@@ -115,7 +107,7 @@ def single_trip(data: Tables, time_step: float) -> tuple[list[Figure], list[Trac
         ),
     ):
         figures.append(Figure(name, ours, printed[f"{key}_ratio"], "", 0.03, relative=True))
-    return figures + air_volumes(result, printed), traces
+    return figures + air_volumes(result.history, printed), traces
 
 
 def one_of_three_pumps_trips() -> Comparison:
@@ -209,7 +201,7 @@ def vessel_and_line_check_valve() -> Comparison:
         "Pump trip with an air vessel and a line check valve",
         "other program",
         f"{SOURCE}, example 6",
-        (*figures, *air_volumes(result, data["printed"])),
+        (*figures, *air_volumes(result.history, data["printed"])),
         tuple(traces),
         INFERRED,
     )

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import math
 from typing import Any
 
 import numpy as np
 
 from surge.hydraulics.valves import bore_resistance
+from surge.transient.history import History
 from surge.transient.result import Transient
 from validation import rigs
 from validation.comparison import Comparison, Figure, Trace, reference_path
@@ -59,6 +59,14 @@ def vessel_table(data: Tables, chainage: float) -> Tables:
     }
 
 
+def air_volumes(history: History, printed: Tables) -> list[Figure]:
+    air = history.output("vessel", "air_volume")
+    return [
+        Figure("Most air", air.max(), printed["air_volume_max_m3"], "m3", 0.03, relative=True),
+        Figure("Least air", air.min(), printed["air_volume_min_m3"], "m3", 0.03, relative=True),
+    ]
+
+
 def run_down() -> Comparison:
     """With no static lift and no water column the pump stays at its rated point, so a = v and b = a^2."""
     data = {"rated_flow_m3s": 0.5, "rated_head_m": 60, "rated_speed_rpm": 1100, "rated_efficiency": 0.84}
@@ -99,8 +107,8 @@ def run_down() -> Comparison:
 
 def trip_run(name: str, title: str, characteristic: str | None = None) -> Comparison:
     folder = reference_path("sap2_pump_trip_runs")
-    data = json.loads((folder / "cases.json").read_text())
-    case, theirs = data["cases"][name], np.genfromtxt(folder / f"{name}.csv", delimiter=",", names=True)
+    data = rigs.read(f"{folder.name}/cases.json")
+    case, theirs = data["cases"][name], rigs.columns(f"{folder.name}/{name}.csv")
     valve = {
         "diameter": data["pipe"]["diameter_m"],
         "loss_coefficient": data["pump"]["discharge_valve_loss_K"],
@@ -143,12 +151,8 @@ def trip_run(name: str, title: str, characteristic: str | None = None) -> Compar
         )
         trace(f"Head at {chainage} m", "Head (m)", head, f"head_x{chainage}m_m")
     if case["air_vessel"]:
-        air = history.output("vessel", "air_volume")
-        figures += [
-            Figure("Most air", air.max(), case["air_volume_max_m3"], "m3", 0.03, relative=True),
-            Figure("Least air", air.min(), case["air_volume_min_m3"], "m3", 0.03, relative=True),
-        ]
-        trace("Air in the vessel", "Air volume (m3)", air, "air_volume_m3")
+        figures += air_volumes(history, case)
+        trace("Air in the vessel", "Air volume (m3)", history.output("vessel", "air_volume"), "air_volume_m3")
     if not case["ideal_check_valve"]:
         speed, flow = history.output("set", "speed_ratio"), history.output("set", "flow")
         figures += [
