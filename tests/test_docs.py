@@ -48,7 +48,9 @@ def run(folder, *arguments):
 @pages_with(steps)
 def test_commands_run_in_their_order(page, checkout):
     for arguments in steps(page):
-        run(checkout, "-m", "surge", *arguments)
+        # All proposals for the long main take minutes. The page on sizing runs one of them.
+        shortcut = ["--no-sizing"] if arguments[:2] == ["report", "main.toml"] else []
+        run(checkout, "-m", "surge", *arguments, *shortcut)
 
 
 @pages_with(lambda page: blocks(page, "python"))

@@ -147,7 +147,11 @@ def test_journal_knows_files_that_change_places_and_reads_lines_without_their_or
 def test_interrupted_sweep_resumes(file, how):
     out = file.parent / "out"
     arguments = ("sweep", file, "--vary", f"{FLYWHEEL}=0:50:12", "--vary", "pump.duty.efficiency=0.6:0.9:10")
-    with subprocess.Popen(command(*arguments, "--out", out), stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command(*arguments, "--out", out),
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    ) as process:
         journal = out / "sweep.journal"
         while process.poll() is None and not (journal.exists() and journal.read_bytes().count(b"\n") > 3):
             time.sleep(0.005)
