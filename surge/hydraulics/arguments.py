@@ -9,10 +9,23 @@ from surge.errors import InputError, Mistake
 
 def require_positive(**arguments: float) -> None:
     """Refuse every argument that is not a finite number above zero."""
+    _require_above(0.0, "a number above zero", arguments)
+
+
+def require_finite(**arguments: float) -> None:
+    """
+    >>> require_finite(head_loss=math.nan)
+    Traceback (most recent call last):
+    surge.errors.InputError: head_loss: is nan. Give a finite number, in SI units.
+    """
+    _require_above(-math.inf, "a finite number", arguments)
+
+
+def _require_above(bound: float, wanted: str, arguments: dict[str, float]) -> None:
     mistakes = [
-        Mistake(name, f"is {value!r}. Give a number above zero, in SI units.")
+        Mistake(name, f"is {value!r}. Give {wanted}, in SI units.")
         for name, value in arguments.items()
-        if not 0 < value < math.inf
+        if not bound < value < math.inf
     ]
     if mistakes:
         raise InputError(*mistakes)

@@ -6,7 +6,7 @@ import math
 
 from surge.constants import GRAVITY
 from surge.errors import InputError, Mistake
-from surge.hydraulics.arguments import require_positive
+from surge.hydraulics.arguments import require_finite, require_positive
 
 
 def pipe_resistance(
@@ -53,6 +53,7 @@ def flow_through(resistance: float, head_loss: float) -> float:
     0.1
     """
     require_positive(resistance=resistance)
+    require_finite(head_loss=head_loss)
     return math.copysign(math.sqrt(abs(head_loss) / resistance), head_loss)
 
 

@@ -7,7 +7,7 @@ import math
 from surge.constants import GRAVITY
 from surge.errors import InputError, Mistake, suggest
 from surge.hydraulics import water
-from surge.hydraulics.arguments import require_positive
+from surge.hydraulics.arguments import require_finite, require_positive
 from surge.hydraulics.materials import USUAL_POISSON, MakeError, material_named
 
 RESTRAINTS = ("anchored", "upstream", "expansion_joints")
@@ -68,6 +68,7 @@ def joukowsky_head(wave_speed: float, velocity_change: float, *, gravity: float 
     102.0
     """
     require_positive(wave_speed=wave_speed, gravity=gravity)
+    require_finite(velocity_change=velocity_change)
     return wave_speed * velocity_change / gravity
 
 
@@ -82,6 +83,7 @@ def michaud_head(
     20.4
     """
     require_positive(length=length, stop_time=stop_time, gravity=gravity)
+    require_finite(velocity_change=velocity_change)
     return 2 * length * velocity_change / (gravity * stop_time)
 
 
