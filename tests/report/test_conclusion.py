@@ -64,6 +64,13 @@ def test_a_pass_of_a_run_that_ended_early_is_left_open():
     assert conclusion.tone == "open" and "run_too_short" in conclusion.headline
 
 
+def test_a_pass_whose_cavity_outgrew_the_model_is_left_open():
+    """At 0.5 m3/s the closure's downsurge is 260 m, from a pressure of 30 m."""
+    values = {"reservoir.top.head": 30, "valve.gate.loss_coefficient": 90.7, "settings.duration": "unset"}
+    conclusion = conclude(study_of(CLOSURE.replace("190 m", "900 m").replace('"0 m"', '"-11 m"'), values))
+    assert conclusion.tone == "open" and "cavity_too_large" in conclusion.headline
+
+
 def test_pipes_and_scenarios_without_a_limit_are_not_passed_in_silence():
     values = {"limits.max_pressure": "unset", "pipe.main.max_pressure": "210 m"}
     assert "has no upper limit, and is not judged: stub." in words(study_of(PASSING + STUB, values))

@@ -23,7 +23,15 @@ from surge.report.view import ScenarioView
 
 _MOST_DESIGNS = 3
 _NOISE = 1e-3  # m
-_UNDERMINING = ("run_too_short", "below_vapour", "above_rating", "coarse_grid", "pump_cannot_lift")
+_UNDERMINING = (
+    "run_too_short",
+    "below_vapour",
+    "cavity_too_large",
+    "above_rating",
+    "coarse_grid",
+    "pump_cannot_lift",
+    "off_curve",
+)
 """Warnings under which a pass may be no pass."""
 
 
