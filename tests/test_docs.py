@@ -75,6 +75,13 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_every_warning_code_is_explained():
+    source = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "surge").rglob("*.py"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    codes = set(re.findall(r'Notice\(\s*"(\w+)"', source))
+    assert "run_too_short" in codes and {code for code in codes if f"`{code}`" not in manual} == set()
+
+
 @pytest.mark.parametrize("file", sorted(CASES.rglob("*.toml")), ids=lambda file: file.stem)
 def test_every_case_loads(file):
     assert surge.load(file).steady().heads
