@@ -60,6 +60,8 @@ def test_the_upper_layer_wins_whichever_kind_names_a_networks_valve(kinds):
     case = surge.loads(text, folder=CASES)
     assert case.steady("throttled").flows["Sluice"] == wanted < 0.5 * case.steady().flows["Sluice"]
     assert case.with_values({lower: 7}).with_values({upper: 5000}).steady().flows["Sluice"] == wanted
+    unamended = surge.load(CASES / "town.inp").steady().flows["Sluice"]
+    assert case.with_values({upper: "unset"}).steady().flows["Sluice"] == unamended
 
 
 def test_a_range_that_cannot_be_used_stops_only_the_work_that_uses_it():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -77,11 +78,8 @@ class Assembler:
         tables = without_unset(merged)
         fluid = self._fluid(tables.get("fluid", {}), reader)
         reader.fluid = fluid
-        named = self._named_tables(tables, reader)
+        named, survey_notices = _with_long_sections(self._named_tables(tables, reader), reader)
         unamended = self._network_elements({})
-        named, survey_notices = _with_long_sections(
-            as_control_valves(named, unamended.get("control_valve", {})), reader
-        )
         reader.names = _names(named, unamended)
         defaults = read_defaults(tables.get("defaults", {}), reader)
         _check_unset(merged, layers, named, unamended, reader)
@@ -136,12 +134,16 @@ class Assembler:
         """Whether the EPANET file has this element."""
         return name in _of_kind(self._network_elements({}), kind)
 
-    def overlaid(self, lower: Tables, upper: Tables) -> Tables:
-        """One layer over another, which may call a valve of the EPANET file by its other kind."""
-        if isinstance(group := upper.get("control_valve"), dict):
-            names = {name for name in group if self.in_network("control_valve", name)}
-            lower = as_control_valves(lower, names)
-        return overlaid(lower, upper)
+    def layered(self, layers: Sequence[Tables], as_written: bool = True) -> Tables:
+        """Layers merged, lowest first. Each may call a valve of the EPANET file by either of its kinds.
+
+        ``as_written`` respells only those that some layer calls a ``control_valve``.
+        """
+        valves = set(self._network_elements({}).get("control_valve", ()))
+        if as_written:
+            groups = [group for layer in layers if isinstance(group := layer.get("control_valve"), dict)]
+            valves &= {name for group in groups for name in group}
+        return functools.reduce(overlaid, (as_control_valves(layer, valves) for layer in layers), {})
 
     def _review_defaults(self, defaults: Defaults, named: Tables, reader: ValueReader) -> list[Notice]:
         """Check the defaults on the EPANET file's elements that no table amends, and say what they assume."""

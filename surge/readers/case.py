@@ -22,7 +22,6 @@ from surge.readers.layout import (
     STUDY_TABLES,
     Header,
     ScenarioHeader,
-    as_control_valves,
     collections,
     element_names,
     model_tables,
@@ -91,7 +90,8 @@ class CaseFile:
                 overlay for name, overlay in self.tables.get("scenario", {}).items() if name != scenario
             )
             reader.gaps.names.update(*map(element_names, others))
-        tables, unused = self._layered(lineage or self._lineage(scenario, strict=False), values or {})
+        lineage = lineage or self._lineage(scenario, strict=False)
+        tables, unused = self._layered(lineage, values or {}, as_written=False)
         reader.mistakes += self.mistakes
         layers = [self.tables, self.overrides, *self.tables.get("scenario", {}).values()]
         draft = self.assembler.draft(tables, layers, self.header.title, scenario, reader)
@@ -174,12 +174,16 @@ class CaseFile:
             )
         return lineage
 
-    def _layered(self, lineage: list[str], values: Mapping[str, Any]) -> tuple[Tables, list[Notice]]:
-        tables, lay = model_tables(self.tables), self.assembler.overlaid
-        for name in lineage:
-            overlay = self.tables["scenario"][name]
-            tables = lay(tables, {k: v for k, v in overlay.items() if k not in keys_of(ScenarioHeader)})
-        overrides, unused = _with_values(self.overrides, values), []
+    def _layered(
+        self, lineage: list[str], values: Mapping[str, Any], as_written: bool = True
+    ) -> tuple[Tables, list[Notice]]:
+        overlays = [
+            {k: v for k, v in self.tables["scenario"][name].items() if k not in keys_of(ScenarioHeader)}
+            for name in lineage
+        ]
+        lay = self.assembler.layered
+        tables, unused = lay([model_tables(self.tables), *overlays]), []
+        overrides = lay([self.overrides, *_as_layers(values)])
         for kind, group in list(overrides.items()):
             for name, table in group.items() if isinstance(group, dict) and kind in collections() else ():
                 # A value for a device of other scenarios must not conjure half a device into this one.
@@ -191,7 +195,7 @@ class CaseFile:
                         f"A value was set for {join_key(kind, name)}, which this scenario does not have."
                     )
                     unused.append(Notice("unused_value", name, message))
-        return lay(tables, overrides), unused
+        return lay([tables, overrides], as_written), unused
 
 
 @collector_paused()
@@ -213,7 +217,8 @@ def _case(
     tables: Tables, text: str, folder: Path, file: str, values: Mapping[str, Any], inputs: set[Path]
 ) -> CaseFile:
     parsed = toml_text.parse_toml(text, file)
-    tables, text, given = tables | parsed.tables, parsed.text, _with_values({}, values)
+    tables, text, settings = tables | parsed.tables, parsed.text, _as_layers(values)
+    given = Assembler(None).layered(settings)
     overrides = model_tables(given)
     tables = overlaid(tables, {name: table for name, table in given.items() if name not in overrides})
     case = CaseFile(
@@ -242,11 +247,13 @@ def _case(
 
         network = reader.attempt(read_inp, source)
     misspelt = [raw for name, raw in tables.items() if name != "scenario" and _is_scenario_group(name, raw)]
+    assembler = Assembler(network, lacks_plugin)
     return dataclasses.replace(
         case,
         tables=tables,
         header=header,
-        assembler=Assembler(network, lacks_plugin),
+        overrides=model_tables(assembler.layered(settings)),
+        assembler=assembler,
         mistakes=(*parsed.mistakes, *map(case.located, reader.mistakes)),
         unbuilt=tuple(name for raw in misspelt for name in raw),
     )
@@ -283,14 +290,13 @@ def _outlined(tables: Tables, reader: ValueReader) -> Tables:
     return tables | {"scenario": overlays} if overlays else tables
 
 
-def _with_values(tables: Tables, values: Mapping[str, Any]) -> Tables:
+def _as_layers(values: Mapping[str, Any]) -> list[Tables]:
+    layers = []
     for dotted, value in values.items():
         if not (path := split_key(dotted)):
             raise InputError(Mistake("", f'"{dotted}" is not a key. Write it like pump.duty.flywheel.'))
-        if path[0] == "control_valve":
-            tables = as_control_valves(tables, path[1:2])
-        tables = overlaid(tables, nested(path, value))
-    return tables
+        layers.append(nested(path, value))
+    return layers
 
 
 def _holds(tables: Any, path: toml_text.Path) -> bool:

@@ -94,14 +94,14 @@ def without_unset(tables: Tables, path: Path = ()) -> Tables:
     }
 
 
-def as_control_valves(named: Tables, names: Container[str]) -> Tables:
+def as_control_valves(layer: Tables, names: Container[str]) -> Tables:
     """Let ``[valve.ID]`` amend a valve of the EPANET file, whatever its type."""
-    valves = group if isinstance(group := named.get("valve"), dict) else {}
+    valves = group if isinstance(group := layer.get("valve"), dict) else {}
     moved = {name: raw for name, raw in valves.items() if name in names and isinstance(raw, dict)}
-    if not moved:
-        return named
+    if not moved or not isinstance(layer.get("control_valve", {}), dict):  # that stays, to be refused
+        return layer
     kept = {name: raw for name, raw in valves.items() if name not in moved}
-    return overlaid({**named, "valve": kept}, {"control_valve": moved})
+    return overlaid({**layer, "valve": kept}, {"control_valve": moved})
 
 
 def amended_kind(kind: str) -> str:
