@@ -80,7 +80,7 @@ class Assembler:
         reader.fluid = fluid
         named, survey_notices = _with_long_sections(self._named_tables(tables, reader), reader)
         unamended = self._network_elements({})
-        reader.names = _names(named, unamended)
+        reader.names = self._same_if_equal(scenario, _names(named, unamended))
         defaults = read_defaults(tables.get("defaults", {}), reader)
         _check_unset(merged, layers, named, unamended, reader)
         named = _misnamed(named, unamended, defaults, reader)
@@ -144,6 +144,12 @@ class Assembler:
             groups = [group for layer in layers if isinstance(group := layer.get("control_valve"), dict)]
             valves &= {name for group in groups for name in group}
         return functools.reduce(overlaid, (as_control_valves(layer, valves) for layer in layers), {})
+
+    def _same_if_equal(self, scenario: str, names: dict[str, set[str]]) -> Any:
+        """Each remembered element is compared with the names, which is quick only for the same object."""
+        if self._built.get(slot := (scenario, "names"), (None, None))[1] != names:
+            self._built[slot] = None, names
+        return self._built[slot][1]
 
     def _review_defaults(self, defaults: Defaults, named: Tables, reader: ValueReader) -> list[Notice]:
         """Check the defaults on the EPANET file's elements that no table amends, and say what they assume."""

@@ -57,6 +57,8 @@ class CaseFile:
     """How the names begin of scenarios that mistakes have kept from being made."""
     omissions: tuple[Notice, ...] = ()
     """Where its standard scenarios fall short of what a reader expects."""
+    _faulty: dict[str, Draft] = field(default_factory=dict, init=False, repr=False)
+    """Drafts with mistakes. A refusal asks for each several times, and suggestions are slow."""
 
     @property
     def scenarios(self) -> list[str]:
@@ -82,6 +84,14 @@ class CaseFile:
 
     def draft(self, scenario: str = BASE, values: Mapping[str, Any] | None = None) -> Draft:
         """One scenario as far as it can be read, with its mistakes."""
+        if not values and scenario in self._faulty:
+            return self._faulty[scenario]
+        draft = self._read(scenario, values or {})
+        if draft.mistakes and not values:
+            self._faulty[scenario] = draft
+        return draft
+
+    def _read(self, scenario: str, values: Mapping[str, Any]) -> Draft:
         reader = self.reader()
         lineage = reader.attempt(self._lineage, scenario)
         reader.gaps.blind = "network" in self.tables and self.assembler.network is None
@@ -91,7 +101,7 @@ class CaseFile:
             )
             reader.gaps.names.update(*map(element_names, others))
         lineage = lineage or self._lineage(scenario, strict=False)
-        tables, unused = self._layered(lineage, values or {}, as_written=False)
+        tables, unused = self._layered(lineage, values, as_written=False)
         reader.mistakes += self.mistakes
         layers = [self.tables, self.overrides, *self.tables.get("scenario", {}).values()]
         draft = self.assembler.draft(tables, layers, self.header.title, scenario, reader)

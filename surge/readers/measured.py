@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 
 from surge.errors import InputError, suggest
@@ -24,7 +25,7 @@ def read_measured(case: CaseFile) -> list[Measured]:
             collector.refuse(f"{path}.scenario", f'no scenario "{scenario}". {hint}')
         draft = case.draft(scenario if scenario in case.scenarios else BASE)
         collector.mistakes += draft.mistakes
-        model, gaps = draft.model, draft.gaps
+        model, gaps = draft.model, copy.deepcopy(draft.gaps)
         nodes = {*model.junctions, *(device.name for device in model.devices if isinstance(device, Boundary))}
         names = {"node": nodes, "pipe": set(model.pipes)}
         reader = dataclasses.replace(collector, fluid=model.fluid, names=names, gaps=gaps)
