@@ -13,6 +13,7 @@ import numpy as np
 from surge.design import SWEEP_POINTS
 from surge.design.loading import prepared
 from surge.design.scenarios import Progress, ScenarioResult, run_scenarios
+from surge.design.starting import telling_all
 from surge.design.steady import period_of, steady_of
 from surge.readers.case import CaseFile, parse_case, read_case
 from surge.readers.layout import BASE
@@ -131,13 +132,16 @@ class Case:
         progress: Progress | None = None,
     ) -> Sweep:
         """Run every combination of the values in ``vary``. With ``out`` an interrupted sweep resumes."""
+        from surge.design.requests import check_sweep
         from surge.design.sweep import JOURNAL, sweep
 
+        with telling_all(self._file, "trials", names := _listed(scenarios)):
+            check_sweep(self._file, vary or {}, study)
         result = sweep(
             self._file,
             vary,
             study=study,
-            scenarios=_listed(scenarios),
+            scenarios=names,
             points=points,
             journal=None if out is None else Path(out, JOURNAL),
             workers=workers,
@@ -155,8 +159,11 @@ class Case:
     ) -> dict[str, ScenarioChecks]:
         """The self-checks of the named scenarios, or of all."""
         from surge.design.checks import check_case
+        from surge.design.checks.sensitivity import ranges_of
 
-        return check_case(self._file, _listed(scenarios), progress)
+        with telling_all(self._file, "transient", names := _listed(scenarios)):
+            ranges_of(self._file)
+        return check_case(self._file, names, progress)
 
     def forces(self, scenario: str = BASE, *, pipes: _Names = None) -> Forces:
         """The unbalanced force on each straight run, and the thrust at each bend."""
@@ -174,11 +181,12 @@ class Case:
         progress: Progress | None = None,
     ) -> Report:
         """Carry out the whole study, and write ``report.html`` and ``results.xlsx`` in the folder ``out``."""
+        from surge.design.requests import check_report
         from surge.report.document.report import write_report
 
-        return write_report(
-            self._file, Path(out), _listed(scenarios), sizing=sizing, checks=checks, progress=progress
-        )
+        with telling_all(self._file, "transient", names := _listed(scenarios)):
+            check_report(self._file, sizing, checks)
+        return write_report(self._file, Path(out), names, sizing=sizing, checks=checks, progress=progress)
 
     def _write_steady(self, result: SteadyState | ExtendedPeriod, scenario: str, out: _Path | None) -> None:
         if out is not None:

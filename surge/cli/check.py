@@ -25,9 +25,10 @@ def check(
     sensitivity to wave speed, gas exponent, roughness and inertia.
     """
     from surge.design.checks import check_case, check_json
+    from surge.design.checks.sensitivity import ranges_of
     from surge.design.standard import design_scenarios
 
-    loaded = showing.shown_as(common.open_case(case, settings, "transient", scenario), units, None, None)
+    loaded = common.open_case(case, settings, "transient", scenario, ranges_of, units=units)
     with common.showing_progress() as progress:
         checked = check_case(loaded, scenario, progress)
     if as_json:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import functools
 import json
 import sys
 import time
@@ -13,9 +14,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from surge.cli.showing import UnitSystem, shown_as
 from surge.errors import InputError, Mistake, SolverError
 
 if TYPE_CHECKING:
+    from surge.design.loading import Check
     from surge.design.starting import Use
     from surge.readers.case import CaseFile
 
@@ -39,8 +42,17 @@ _QUIET_FOR = 1.0  # s: shorter work shows no progress
 _LINE_EVERY = 5.0  # s, where standard error is not a terminal
 
 
-def open_case(path: Path, settings: list[str] | None, use: Use, scenarios: list[str] | None) -> CaseFile:
-    """Read a case, with the values of ``--set`` laid over it."""
+def open_case(
+    file: Path,
+    settings: list[str] | None,
+    use: Use,
+    scenarios: list[str] | None,
+    *checks: Check,
+    units: UnitSystem | None = None,
+    path: list[str] | None = None,
+    out: Path | None = None,
+) -> CaseFile:
+    """Read a case, with the options laid over it. One refusal lists its mistakes and those of ``checks``."""
     from surge.design.loading import load_case
     from surge.readers.toml_text import typed_value
 
@@ -54,7 +66,8 @@ def open_case(path: Path, settings: list[str] | None, use: Use, scenarios: list[
     for key, _, value in pairs:
         values.pop(key.strip(), None)  # the order decides between rival keys, such as two friction laws
         values[key.strip()] = typed_value(value)
-    return load_case(path, values, use, scenarios)
+    shown = functools.partial(shown_as, units=units, path=path, out=out)
+    return shown(load_case(file, values, use, scenarios, [*checks, shown]))
 
 
 def print_json(document: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from pathlib import Path
 from typing import Annotated
 
@@ -23,7 +24,10 @@ def report(
     no_checks: Annotated[bool, typer.Option("--no-checks", help="Leave out the self-checks.")] = False,
 ) -> None:
     """Run, size and check a case, and write the whole study as a page and a workbook."""
-    loaded = showing.shown_as(common.open_case(case, settings, "transient", scenario), units, path, out)
+    from surge.design.requests import check_report
+
+    check = functools.partial(check_report, sizing=not no_sizing, checks=not no_checks)
+    loaded = common.open_case(case, settings, "transient", scenario, check, units=units, path=path, out=out)
 
     from surge.report.document.report import write_report
 

@@ -20,7 +20,7 @@ def run(
     """Simulate every scenario of a case, or those named."""
     from surge.design.scenarios import run_json, run_scenarios
 
-    loaded = showing.shown_as(common.open_case(case, settings, "transient", scenario), units, path, out)
+    loaded = common.open_case(case, settings, "transient", scenario, units=units, path=path, out=out)
     with common.showing_progress() as progress:
         results = run_scenarios(loaded, scenario, progress)
     if not as_json:

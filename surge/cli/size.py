@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Annotated
 
 import typer
@@ -34,9 +35,11 @@ def size(
     scheduler: SchedulerOption = None,
 ) -> None:
     """Find the smallest protection that holds the limits. A case without studies gets ranked proposals."""
+    from surge.design.requests import check_sizing
     from surge.design.sizing.run import size as size_case
 
-    loaded = showing.shown_as(common.open_case(case, settings, "trials", scenario), units, None, out)
+    check = functools.partial(check_sizing, names=study or (), scenarios=scenario or ())
+    loaded = common.open_case(case, settings, "trials", scenario, check, units=units, out=out)
     with common.showing_progress() as progress:
         sizing = size_case(
             loaded, study, scenarios=scenario, workers=workers, scheduler=scheduler, progress=progress

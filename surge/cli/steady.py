@@ -29,7 +29,7 @@ def steady(
     """Solve the steady state of a case or an EPANET file, or an extended period."""
     from surge.design.steady import period_of, steady_of
 
-    loaded = showing.shown_as(common.open_case(file, settings, "steady", [scenario]), units, path, out)
+    loaded = common.open_case(file, settings, "steady", [scenario], units=units, path=path, out=out)
     with common.showing_progress() as progress:
         result = (
             steady_of(loaded, scenario)

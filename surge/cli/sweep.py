@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Annotated
 
 import typer
@@ -38,6 +39,7 @@ def sweep(
 
     For example: surge sweep case.toml --vary pump.duty.flywheel=0:200:21 --out sweep
     """
+    from surge.design.requests import check_sweep
     from surge.design.sweep import JOURNAL
     from surge.design.sweep import sweep as sweep_case
     from surge.design.sweep_axes import parse_axis
@@ -45,7 +47,8 @@ def sweep(
     axes = [parse_axis(text) for text in vary or ()]
     if twice := [key for index, (key, _) in enumerate(axes) if key in dict(axes[:index])]:
         raise InputError(Mistake("--vary", f'"{twice[0]}" is given twice. List all its values at once.'))
-    loaded = showing.shown_as(common.open_case(case, settings, "trials", scenario), units, None, out)
+    check = functools.partial(check_sweep, keys=dict(axes), study=study)
+    loaded = common.open_case(case, settings, "trials", scenario, check, units=units, out=out)
     with common.showing_progress() as progress:
         result = sweep_case(
             loaded,

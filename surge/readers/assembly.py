@@ -177,7 +177,7 @@ class Assembler:
         return notices
 
     def _fluid(self, raw: Any, reader: ValueReader) -> Fluid:
-        fluid = (reader.draft(FluidKeys, raw, "fluid") or FluidKeys()).resolved()
+        fluid = _fluid_keys(raw, reader).resolved()
         if self.network is None or not isinstance(raw, dict):
             return fluid
         # The file's own constants stay unless the case speaks of them, so that heads still match EPANET's.
@@ -231,6 +231,18 @@ class Assembler:
             self._built[slot] = None, elements
             return elements
         return dict(self._built[slot][1])
+
+
+def _fluid_keys(raw: Any, reader: ValueReader) -> FluidKeys:
+    """A liquid outside water's range needs all its properties, so a faulty one excuses no other."""
+    keys, water = reader.draft(FluidKeys, raw, "fluid") or FluidKeys(), vars(FluidKeys().resolved())
+    if stand_ins := {
+        name: water[name] for name in reader.gaps.keys_in("fluid") if getattr(keys, name) is None
+    }:
+        for name, message in dataclasses.replace(keys, **stand_ins).problems():
+            if name == "temperature":
+                reader.refuse("fluid.temperature", message)
+    return keys
 
 
 def _with_long_sections(named: Tables, reader: ValueReader) -> tuple[Tables, list[Notice]]:

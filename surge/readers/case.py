@@ -16,6 +16,7 @@ from surge.model.system import Model
 from surge.readers import toml_text
 from surge.readers.assembly import Assembler, Draft
 from surge.readers.collector import collector_paused
+from surge.readers.elements import pass_over_defaults
 from surge.readers.layout import (
     BASE,
     PLACING_KEYS,
@@ -75,6 +76,19 @@ class CaseFile:
         """The case with more scenarios, each given as it would be written."""
         return dataclasses.replace(self, tables=overlaid(self.tables, {"scenario": dict(overlays)}))
 
+    def apart(self, scenario: str) -> CaseFile:
+        """The case without the faulty headings and header keys of scenarios that this one is not made of."""
+        if (beneath := self.reader().attempt(self._lineage, scenario)) is None:
+            return self
+        lineage = {BASE, *beneath}
+        foreign = [name for name, raw in _misspelt_groups(self.tables).items() if lineage.isdisjoint(raw)]
+        paths = {mistake: split_key(mistake.key) for mistake in self.mistakes}
+        own = [m for m, path in paths.items() if path[:1] != ("scenario",) or lineage.issuperset(path[1:2])]
+        if not (foreign or len(own) < len(paths)):
+            return self
+        tables = {name: raw for name, raw in self.tables.items() if name not in foreign}
+        return dataclasses.replace(self, tables=tables, mistakes=tuple(own))
+
     def reader(self) -> ValueReader:
         return ValueReader(self.folder, files=self.inputs)
 
@@ -96,10 +110,9 @@ class CaseFile:
         lineage = reader.attempt(self._lineage, scenario)
         reader.gaps.blind = "network" in self.tables and self.assembler.network is None
         if lineage is None:  # it may be meant to lie over any other
-            others = (
-                overlay for name, overlay in self.tables.get("scenario", {}).items() if name != scenario
-            )
-            reader.gaps.names.update(*map(element_names, others))
+            for name, overlay in self.tables.get("scenario", {}).items():
+                if name != scenario:
+                    _pass_over_scenario(overlay, reader)
         lineage = lineage or self._lineage(scenario, strict=False)
         tables, unused = self._layered(lineage, values, as_written=False)
         reader.mistakes += self.mistakes
@@ -176,7 +189,8 @@ class CaseFile:
                     raise InputError(*self.mistakes)  # the cause is told elsewhere
                 loop = f'"{scenario}" is based on itself. Break the loop.'
                 absent = f'no scenario "{scenario}". {suggest(scenario, self.scenarios)}'
-                raise InputError(Mistake(key, loop if scenario in lineage else absent))
+                file = None if lineage else self.file  # a name that the caller gave is on no line
+                raise InputError(Mistake(key, loop if scenario in lineage else absent, file))
             lineage.insert(0, scenario)
             key, scenario = (
                 join_key("scenario", scenario, "based_on"),
@@ -256,7 +270,6 @@ def _case(
         from surge.readers.epanet import read_inp
 
         network = reader.attempt(read_inp, source)
-    misspelt = [raw for name, raw in tables.items() if name != "scenario" and _is_scenario_group(name, raw)]
     assembler = Assembler(network, lacks_plugin)
     return dataclasses.replace(
         case,
@@ -265,12 +278,22 @@ def _case(
         overrides=model_tables(assembler.layered(settings)),
         assembler=assembler,
         mistakes=(*parsed.mistakes, *map(case.located, reader.mistakes)),
-        unbuilt=tuple(name for raw in misspelt for name in raw),
+        unbuilt=tuple(name for raw in _misspelt_groups(tables).values() for name in raw),
     )
 
 
-def _is_scenario_group(name: str, raw: Any) -> bool:
-    return isinstance(raw, dict) and nearest(name, top_level_names()) == "scenario"
+def _misspelt_groups(tables: Tables) -> Tables:
+    """The scenarios under each heading that misspells ``scenario``."""
+    groups = {name: raw for name, raw in tables.items() if name != "scenario" and isinstance(raw, dict)}
+    return {name: raw for name, raw in groups.items() if nearest(name, top_level_names()) == "scenario"}
+
+
+def _pass_over_scenario(overlay: Tables, reader: ValueReader) -> None:
+    reader.gaps.names.update(element_names(overlay))
+    if isinstance(defaults := overlay.get("defaults"), dict):
+        pass_over_defaults(defaults, reader)
+    if isinstance(limits := overlay.get("limits"), dict):
+        reader.gaps.add_keys("limits", limits)
 
 
 def _is_scenario_key(name: str, raw: Any) -> bool:

@@ -46,8 +46,10 @@ def read_element(
     path, before = join_key(kind, name), len(reader.mistakes)
     own, usual = reader.sound_values(element, raw, path), defaults.get(kind, {})
     reader.gaps.add_keys(path, reader.gaps.keys_in("defaults", kind) - own.keys())
+    if kind == "pipe":
+        reader.gaps.note_extent(name, own)
     if existing is None and reader.gaps.may_hold(name):  # it may amend what was not read
-        reader.gaps.add_keys(path, keys_of(element).keys() - own.keys())
+        reader.gaps.add_keys(path, keys_of(element).keys() - own.keys() - element.hidden_by(own))
     if "profile" in reader.gaps.keys_in(kind, name) and not isinstance(raw.get("profile"), list):
         reader.gaps.add_keys(path, keys_of(PipeMake).keys() - own.keys())  # a long-section may carry these
     absent: set[str] = set()

@@ -24,6 +24,8 @@ class Gaps:
     """The nodes that these join."""
     keys: dict[str, set[str]] = field(default_factory=dict)
     """By dotted table, the keys whose values are not known. A misspelt key stands for the nearest."""
+    extents: set[str] = field(default_factory=set)
+    """The pipes that state their own extent, which no layer beneath can change."""
 
     def may_hold(self, name: str) -> bool:
         """Whether what was not read may define an element of this name."""
@@ -33,13 +35,22 @@ class Gaps:
         return self.keys.get(join_key(*table), set())
 
     def knows_extent(self, pipe: str) -> bool:
-        return not self.may_hold(pipe) and self.keys_in("pipe", pipe).isdisjoint(_OF_THE_EXTENT)
+        if self.may_hold(pipe):
+            return pipe in self.extents and pipe not in self.names
+        return self.keys_in("pipe", pipe).isdisjoint(_OF_THE_EXTENT)
+
+    def note_extent(self, pipe: str, given: Collection[str]) -> None:
+        """``given`` are the pipe's own keys. Call this before those of the layer beneath count as unknown."""
+        is_stated = not _OF_THE_EXTENT.isdisjoint(given)
+        if self.blind and is_stated and self.keys_in("pipe", pipe).isdisjoint(_OF_THE_EXTENT):
+            self.extents.add(pipe)
 
     def add_keys(self, table: str, keys: Iterable[str]) -> None:
         for name in keys:
             self.keys.setdefault(table, set()).add(name)
 
     def add(self, other: Gaps) -> None:
+        self.extents = self.extents & other.extents if self.blind else set(other.extents)
         self.blind |= other.blind
         self.names |= other.names
         for table, keys in other.keys.items():

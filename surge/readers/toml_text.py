@@ -29,6 +29,10 @@ _MOST_READ_AGAIN = 2_000_000  # letters
 _LONGEST_MENDED = 500
 
 
+class Slip(Mistake):
+    """A mistake of syntax that leaves no doubt about what was meant."""
+
+
 @dataclass(frozen=True)
 class Parsed:
     tables: Tables
@@ -52,7 +56,8 @@ def parse_toml(text: str, file: str | None) -> Parsed:
             raise InputError(*mistakes)
         shown = lines[line - 1].strip()[:80] if place else ""
         message = f"this is not valid TOML ({cause}): {shown}  {_syntax_remedy(cause, shown)}"
-        mistakes.append(Mistake("", message, file, line if place else None))
+        kind = Mistake if "overwrite" in cause else Slip  # either value of a repeated key may be meant
+        mistakes.append(kind("", message, file, line if place else None))
         if (
             not place
             or len(mistakes) * len(text) > _MOST_READ_AGAIN

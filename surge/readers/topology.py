@@ -9,6 +9,7 @@ from surge.devices.reservoir import Reservoir
 from surge.errors import nearest
 from surge.model.device import Boundary, Device, LinkDevice, NodeDevice, Placed
 from surge.model.junction import Junction
+from surge.model.keys import keys_of
 from surge.model.notice import Notice
 from surge.model.pipe import Pipe
 from surge.model.settings import Recording
@@ -76,11 +77,12 @@ def _perhaps_joined(named: Tables, reader: ValueReader) -> set[str]:
         if not (ends := keys & {"from", "to"}) or len(parts := split_key(path)) != 2:
             continue
         raw = named.get(parts[0], {}).get(parts[1], {})
+        known = keys_of(collections()[parts[0]]).keys() if raw else set()
         if reader.gaps.may_hold(parts[1]):
             ends &= raw.keys()
         for end in ends:
-            is_quick = reader.can_compare_with(nodes)
-            near = nearest(str(raw[end]), nodes) if end in raw and is_quick else None
+            written = end if end in raw else nearest(end, sorted(raw.keys() - known))
+            near = nearest(str(raw[written]), nodes) if written and reader.can_compare_with(nodes) else None
             if near is None:
                 return set(nodes)
             meant.add(near)

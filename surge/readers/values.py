@@ -158,7 +158,7 @@ class ValueReader:
         """One value in SI, or None once its mistake is noted."""
         try:
             return self._convert(value_type, raw, path)
-        except (_BadValue, units.UnitError) as problem:
+        except _BadValue as problem:
             self.refuse(path, str(problem))
             return None
 
@@ -177,8 +177,9 @@ class ValueReader:
                     return file
             except (OSError, ValueError):
                 break
-        nearby = [entry.name for entry in self.folder.glob("*.*")]
-        hint = suggest(name, nearby, "Paths are relative to the case file.")
+        stem = Path(name).stem  # a shared ending alone makes short names look alike
+        nearby = [entry.name for entry in self.folder.glob("*.*") if nearest(stem, [entry.stem])]
+        hint = suggest(name, nearby, "Correct the path, which is relative to the case file.")
         self.refuse(path, f"there is no file {_shown(name)}. {hint}")
         return None
 
@@ -232,7 +233,11 @@ class ValueReader:
     def _number(self, number: Number, raw: Any) -> float:
         dimension = number.dimension
         if isinstance(raw, str):
-            value = units.parse_quantity(raw, dimension, self.fluid.specific_weight)
+            try:
+                value = units.parse_quantity(raw, dimension, self.fluid.specific_weight)
+            except units.UnitError as problem:  # some name only the unit
+                lead = "" if raw.strip()[:50] in str(problem) else f"in {_shown(raw)}, "
+                raise _BadValue(f"{lead}{problem}") from None
             bare = raw.strip()[-1].isdigit() and not any(letter.isalpha() for letter in raw)
         elif isinstance(raw, bool) or not isinstance(raw, int | float):
             example = f"1.5 {dimension.metric}".strip()
@@ -280,7 +285,7 @@ class ValueReader:
                 break
             try:
                 rows.append(self._row(series, row, rows[-1][0] if rows else -math.inf))
-            except (_BadValue, units.UnitError) as problem:
+            except _BadValue as problem:
                 faults.append(f"row {position}: {problem}")
                 rows.clear()  # or one wild value would put every later row out of order
             if len(faults) == _MOST_BAD_ROWS:

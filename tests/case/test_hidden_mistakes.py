@@ -54,6 +54,8 @@ def test_one_mistake_neither_hides_another_nor_invents_one(text, others):
         (TOWN + '[defaults.pipe]\nmaterial = "pvc"\nclass = "K9"', "defaults.pipe.class", "ductile iron"),
         (TOWN + "[defaults.pump]\ntrip_at = 0\ntripping = 5", "defaults.pump.tripping", "count is 1"),
         (RIG_R.replace("[junction.end]", '[junction.end]\ndemand = "5 ml/d"'), "junction.end.demand", "ML/d"),
+        (RIG_R + 'close_at = "5 kg"', "valve.gate.close_at", '"5 kg"'),
+        (RIG_R.replace("length = 1000", 'profile = "zzzz.toml"'), "pipe.main.profile", "Correct the path"),
         (RIG_R + "opening = 50", "valve.gate.opening", "percentage"),
         (RIG_R + 'title = "x"', "valve.gate.title", "top of the file"),
         (TOWN + "[valve.sluice]\nopening = 0.5", "valve.sluice", '"Sluice"'),

@@ -64,6 +64,11 @@ def reported(text, folder="."):
     return places(raised.value)
 
 
+def refused(folder, text, command, *options):
+    (folder / "case.toml").write_text(text)
+    return places(CliRunner().invoke(app, [command, str(folder / "case.toml"), *options]).exception)
+
+
 @pytest.mark.parametrize("name", SLIPS)
 def test_a_mistake_alone_is_all_that_is_reported(folder, name):
     assert reported(with_slips([name]), folder) == {SLIPS[name].key}
@@ -82,12 +87,90 @@ def test_pairs_of_mistakes_are_reported_whole(folder, names):
 )
 def test_every_command_reports_all_that_bear_on_it(folder, names, command, passed_over):
     text = with_slips(names)
-    (folder / "case.toml").write_text(text)
-    if command:
-        found = places(CliRunner().invoke(app, [command, str(folder / "case.toml")]).exception)
-    else:
-        found = reported(text, folder)
+    found = refused(folder, text, command) if command else reported(text, folder)
     assert found == {SLIPS[name].key for name in names if SLIPS[name].found_by not in passed_over}
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        *(("low top", idle) for idle in ("no plug-in", "no quotes", "material", "closing", "tripping")),
+        *(("low relief", idle) for idle in ("bare speed", "efficiency", "based on key", "scenario table")),
+        *(("no network", off) for off in ("probe", "off the pipe", "range off")),
+        ("loose node", "from key"),
+        ("temperature", "fluid key"),
+    ],
+    ids=" and ".join,
+)
+def test_a_mistake_does_not_wait_for_one_that_cannot_change_it(folder, pair):
+    assert reported(with_slips(pair), folder) == {SLIPS[name].key for name in pair}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "slip"),
+    [
+        ("efficiency = 0.8", 'efficiency = 0.8\ncharacteristic = "auto"', "bare speed"),
+        ('[defaults.pipe]\nroughness = "0.1 mm"', '[defaults.pipe]\nmaterial = "steel"', "material"),
+        ("head = 60", "head = 60\nhead = 20", "title"),
+    ],
+)
+def test_the_steady_state_is_not_judged_by_a_guess(folder, old, new, slip):
+    assert SLIPS["low top"].key not in reported(with_slips([slip, "low top"]).replace(old, new), folder)
+
+
+NO_LIMITS = SOUND.replace('max_pressure = "16 bar"\nmin_pressure = "0 m"\n', "")
+NO_STUDIES = NO_LIMITS.partition("[sizing.wheel]")[0]
+
+
+@pytest.mark.parametrize("slip", ["material", "no wave speed"])
+@pytest.mark.parametrize(
+    ("text", "command", "also"),
+    [
+        (NO_LIMITS, "size --scenario base", {"limits", "--scenario"}),
+        (SOUND, "size --study whel", {"--study"}),
+        (NO_STUDIES, "size --study whel", {"limits", "--study"}),
+        (NO_STUDIES, "size --scenario base --scenario towr", {"limits", "scenario"}),
+        (NO_LIMITS, "sweep --study whel --vary pump.duty.x=1,2", {"--study", "--vary pump.duty.x"}),
+        (NO_LIMITS, "report --out {folder}", {"limits"}),
+        (NO_LIMITS, "report --out {folder} --no-sizing", set()),
+        (SOUND, "run --out {folder}/route.csv", {""}),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 60 else "",
+)
+def test_what_a_command_lacks_is_told_with_the_other_mistakes(folder, slip, text, command, also):
+    words = [word.format(folder=folder) for word in command.split()]
+    assert refused(folder, with_slips([slip], text), *words) == {SLIPS[slip].key, *also}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "key"),
+    [
+        ("[limits]", '[limit]\nmin_pressure = "0 m"', "limit"),
+        ("[limits]", "[limits]\nmin_pressure = 0", "limits.min_pressure"),
+        ("[limits]", '[limits]\npmin = "0 m"', "limits.pmin"),
+        ("[defaults.pipe]", '[defaults.pipe]\nmax_presure = "9 bar"', "defaults.pipe.max_presure"),
+        ("[pipe.main]", '[pipe.main]\nclass = "PN"', "pipe.main.class"),
+    ],
+)
+def test_limits_that_are_faulty_are_not_also_missing(folder, old, new, key):
+    assert refused(folder, NO_STUDIES.replace(old, new), "size") == {key}
+
+
+def test_a_study_is_not_missing_while_its_heading_is_misspelt(folder):
+    assert refused(folder, SOUND.replace("[sizing.", "[sizng."), "size", "--study", "wheel") == {"sizng"}
+
+
+def test_python_is_told_what_a_call_lacks_with_what_keeps_it_from_starting(folder):
+    case = surge.loads(with_slips(["no wave speed"], NO_LIMITS), folder=folder)
+    for call in (case.size, lambda: case.report(folder)):
+        with pytest.raises(surge.InputError) as raised:
+            call()
+        assert places(raised.value) == {"limits", "pipe.main.wave_speed"}
+
+
+def test_a_misspelt_scenario_is_not_blamed_for_what_the_one_meant_supplies(folder):
+    text = RIG_R.replace("wave_speed = 1000\n", "") + "[scenario.fast]\ndefaults.pipe.wave_speed = 1000"
+    assert refused(folder, text, "run", "--scenario", "fats") == {"scenario"}
 
 
 def test_scenarios_that_cannot_start_are_reported_together(folder):

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import functools
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from surge.design.requests import check_sizing
 from surge.design.scenarios import Progress
 from surge.design.sizing.costs import Costs
 from surge.design.sizing.problem import Problem
 from surge.design.sizing.result import Sizing, StudyResult
 from surge.design.sizing.search import answer
-from surge.design.sizing.study import Studies, Study, has_limits, read_studies
+from surge.design.sizing.study import Studies, Study
+from surge.design.starting import telling_all
 from surge.design.trials.choice import open_workers
 from surge.design.trials.workers import Workers
-from surge.errors import InputError, Mistake, suggest
 from surge.readers.case import CaseFile
 
 _USUAL_RUNS = (1, 20, 160, 300, 400)  # for so many variables, to move the progress bar
@@ -36,17 +37,13 @@ def size(
     ``scenarios`` are those in which proposals must hold. ``workers`` is a number of cores, by default all,
     and ``scheduler`` the address of a Dask scheduler to use instead. The answers depend on neither.
     """
-    work, names, scenarios = read_studies(case), list(studies or ()), list(scenarios or ())
+    names, scenarios = list(studies or ()), list(scenarios or ())
+    with telling_all(case, "trials", scenarios):
+        work = check_sizing(case, names, scenarios)
     if not work.studies:
         return _proposals(case, work, names, scenarios, workers, scheduler, progress)
-    if scenarios:
-        message = "is for proposals, and this case has studies. Name the scenarios in [sizing.NAME]."
-        raise InputError(Mistake("--scenario", message))
-    chosen = _chosen(case, work.studies, names)
+    chosen = [work.studies[name] for name in dict.fromkeys(names or work.studies)]
     models = case.models(dict.fromkeys(name for study in chosen for name in study.scenarios))
-    for study in chosen:
-        if not any(has_limits(models[name], study.limits) for name in study.scenarios):
-            raise _no_limits(case, " or ".join(study.limits))
     with open_workers(workers, scheduler, models.values()) as pool:
         results = _answers(case, chosen, work.costs, pool, progress)
     return Sizing(studies=results, currency=work.costs.keys.currency)
@@ -65,9 +62,6 @@ def _proposals(
     from surge.design.sizing.site import bare_scenarios, survey
 
     models = case.models(scenarios or bare_scenarios(case))
-    if not any(map(has_limits, models.values())):
-        raise _no_limits(case, "max_pressure and min_pressure")
-    _chosen(case, dict.fromkeys(proposals.NAMES), names)
     currency, as_it_stands = work.costs.keys.currency, proposals.unprotected(tuple(models))
     with open_workers(workers, scheduler, models.values()) as pool:
         bare = _answers(case, [as_it_stands], work.costs, pool, None)[as_it_stands.name]
@@ -90,20 +84,6 @@ def _proposals(
 
 def _of_stage(progress: Progress, ends: Sequence[float], label: str, done: float) -> None:
     progress(label, ends[0] + done * (ends[1] - ends[0]))
-
-
-def _chosen(case: CaseFile, known: Mapping[str, Study | None], names: Sequence[str]) -> list[Study]:
-    if unknown := [name for name in names if name not in known]:
-        raise InputError(
-            *(Mistake("--study", f'no study "{n}". {suggest(n, known)}', case.file) for n in unknown)
-        )
-    return [study for name in dict.fromkeys(names or known) if (study := known[name])]
-
-
-def _no_limits(case: CaseFile, wanted: str) -> InputError:
-    return InputError(
-        Mistake("limits", f"there is nothing to size for. Give {wanted} under [limits].", case.file)
-    )
 
 
 def _answers(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,7 @@ from surge.design.keypaths import flattened, owner, type_of
 from surge.design.sizing.costs import ROUGH_PRICES, Costs, read_costs
 from surge.design.sizing.variables import Variable, read_variable
 from surge.design.uncertainty import Uncertain, case_uncertainty, read_uncertainty
-from surge.errors import InputError, nearest, suggest
+from surge.errors import InputError, Mistake, nearest, suggest
 from surge.model.study import StudyKeys
 from surge.model.system import Model
 from surge.readers.case import CaseFile
@@ -52,6 +53,8 @@ class Studies:
     studies: dict[str, Study]
     costs: Costs
     uncertain: tuple[Uncertain, ...]
+    mistakes: tuple[Mistake, ...] = ()
+    """With any, the rest holds what could be read."""
 
 
 def read_studies(case: CaseFile, strict: bool = False) -> Studies:
@@ -59,6 +62,14 @@ def read_studies(case: CaseFile, strict: bool = False) -> Studies:
 
     Unless ``strict``, a range that cannot be used is let pass if no study is robust.
     """
+    work = draft_studies(case, strict)
+    if work.mistakes:
+        raise InputError(*work.mistakes)
+    return work
+
+
+def draft_studies(case: CaseFile, strict: bool = False) -> Studies:
+    """As ``read_studies``, but the mistakes are returned."""
     stated = any(case.tables.get(name) for name in ("sizing", "costs", "uncertainty"))
     drafts, reader = case.drafts() if stated else {}, case.reader()
     models = {name: draft.model for name, draft in drafts.items()}
@@ -77,19 +88,8 @@ def read_studies(case: CaseFile, strict: bool = False) -> Studies:
     strict |= any(
         isinstance(raw, dict) and bool(raw.get("robust")) for raw in case.tables.get("sizing", {}).values()
     )
-    with case.locating():
-        if stop_all_work(reader.mistakes) or (strict and reader.mistakes):
-            raise InputError(*reader.mistakes)
-    return Studies({name: study for name, study in studies.items() if study}, costs, uncertain)
-
-
-def has_limits(model: Model, limits: tuple[str, ...] = LIMITS) -> bool:
-    """Whether the case, a pipe or a pipe's class sets any of ``limits``."""
-    if any(getattr(model.limits, name) is not None for name in limits):
-        return True
-    names = (*limits, "rating") if "max_pressure" in limits else limits
-    makes = (make for pipe in model.pipes.values() for _, make in pipe.stretches(model.fluid))
-    return any(getattr(make, name) is not None for make in makes for name in names)
+    mistakes = reader.mistakes if strict or stop_all_work(reader.mistakes) else ()
+    return Studies(studies, costs, uncertain, tuple(map(case.located, mistakes)))
 
 
 def scenarios_with(case: CaseFile, keys: list[str], models: Mapping[str, Model]) -> list[str]:
@@ -108,7 +108,7 @@ class _StudyReader:
     models: Mapping[str, Model]
     reader: ValueReader
 
-    def study(self, raw: dict[str, Any], costs: Costs, uncertain: tuple[Uncertain, ...]) -> Study | None:
+    def study(self, raw: dict[str, Any], costs: Costs, uncertain: tuple[Uncertain, ...]) -> Study:
         reader, path = self.reader, join_key("sizing", self.name)
         plain = {
             name: v for name, v in raw.items() if name != "vary" and not (name == "robust" and _is_table(v))
@@ -138,7 +138,7 @@ class _StudyReader:
         study = Study(
             name=self.name,
             title=keys.title or self.name,
-            scenarios=scenarios,
+            scenarios=() if "scenarios" in reader.gaps.keys_in("sizing", self.name) else scenarios,
             variables=tuple(filter(None, variables)),
             limits=self._limits(keys.limits),
             uncertain=uncertain if raw.get("robust") else (),
@@ -153,7 +153,7 @@ class _StudyReader:
         if not ranges or (
             misspelt and (keys.minimise in (None, COST) or nearest(keys.minimise or "", misspelt))
         ):
-            return None  # what may be minimised is not known
+            return study  # what may be minimised is not known
         return dataclasses.replace(
             study, minimise=self._objective(keys.minimise, list(ranges), models, costs)
         )
@@ -176,7 +176,8 @@ class _StudyReader:
 
     def _limits(self, named: tuple[str, ...] | None) -> tuple[str, ...]:
         if named is not None and not (named and set(named) <= set(LIMITS)):
-            self._refuse("limits", f"{list(named)} will not do. Choose from: {', '.join(LIMITS)}.")
+            self._refuse("limits", f"{json.dumps(named)} will not do. Choose from: {', '.join(LIMITS)}.")
+            return LIMITS
         return named or LIMITS
 
     def _objective(
