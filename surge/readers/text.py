@@ -8,7 +8,7 @@ import stat
 from pathlib import Path
 
 from surge.ceilings import FILE_BYTES
-from surge.errors import InputError, Mistake, suggest
+from surge.errors import InputError, Mistake, nearest, suggest
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -42,7 +42,7 @@ def read_bytes(path: Path) -> bytes:
         FILE_BYTES.enforce(status.st_size, file=str(path))
         return path.read_bytes()
     except FileNotFoundError:
-        message = f"no such file. {suggest(path.name, _neighbours(path), 'Check the path.')}"
+        message = f"no such file. {suggest_file(path, 'Check the path.')}"
         raise InputError(Mistake("", message, str(path))) from None
     except InputError:
         raise
@@ -98,8 +98,10 @@ def _narrow_text(content: bytes) -> str:
     return content.decode("latin-1")  # has a letter for the five bytes that Windows-1252 lacks
 
 
-def _neighbours(path: Path) -> list[str]:
-    try:
-        return [neighbour.name for neighbour in path.parent.iterdir()]
-    except OSError:
-        return []
+def suggest_file(path: Path, otherwise: str) -> str:
+    """A sentence that offers the file which a missing one seems to misspell."""
+    try:  # by stem, since a shared ending alone makes short names look alike
+        alike = [e.name for e in path.parent.iterdir() if nearest(path.stem, [e.stem]) and e.is_file()]
+    except (OSError, ValueError):
+        alike = []
+    return suggest(path.name, alike, otherwise)

@@ -33,6 +33,7 @@ from surge.model.keys import (
 from surge.readers.gaps import Gaps, may_follow_from
 from surge.readers.layout import Header
 from surge.readers.tables import TableSource, read_series
+from surge.readers.text import suggest_file
 
 _Element = TypeVar("_Element", bound=Element)
 _Result = TypeVar("_Result")
@@ -177,9 +178,9 @@ class ValueReader:
                     return file
             except (OSError, ValueError):
                 break
-        stem = Path(name).stem  # a shared ending alone makes short names look alike
-        nearby = [entry.name for entry in self.folder.glob("*.*") if nearest(stem, [entry.stem])]
-        hint = suggest(name, nearby, "Correct the path, which is relative to the case file.")
+        file = self.folder / name.replace("\\", "/")
+        hint = "Correct the path, which is relative to the case file."
+        hint = suggest_file(file, suggest_file(self.folder / file.name, hint))  # or it lies beside the case
         self.refuse(path, f"there is no file {_shown(name)}. {hint}")
         return None
 
