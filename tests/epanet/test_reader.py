@@ -105,11 +105,48 @@ def test_a_case_amends_elements_by_id(saved):
     [
         (with_section("[ROUGHNESS]\nP1 90"), "not_modelled"),
         (with_section("Hydraulics Use saved.hyd"), "not_modelled"),
+        (with_section("[DEMANDS]\nT 50"), "not_modelled"),
+        (with_section("[EMITTERS]\nR 1"), "not_modelled"),
+        (SMALL + "[STATUS]\nP3 Closed", "not_modelled"),
         (SMALL.replace("[END]", ""), "no_end_marker"),
     ],
 )
 def test_what_is_not_applied_is_named(saved, text, code):
     assert codes(steady_inp(saved(text))) == {code}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        with_section("Headloss D-W"),
+        with_section("Headloss C-M"),
+        SMALL.replace("200 120", "200 0.1"),
+        SMALL.replace("Units LPS", ""),
+        with_section("Pattern Homes\n[PATTERNS]\nhomes 2"),
+    ],
+)
+def test_a_forgotten_or_misspelt_option_is_doubted(saved, text):
+    assert codes(read_inp(saved(text))) == {"unusual_input"}
+
+
+PRV = "[VALVES]\nV J1 J2 100 PRV 30"
+
+
+@pytest.mark.parametrize(
+    ("text", "differs"),
+    [  # as EPANET 2.2 and 2.3.5 solve them
+        (f"Pressure PSI\n{PRV}", True),
+        (f"Units GPM\nPressure kPa\n{PRV}", True),
+        (f"Specific Gravity 1.2\n{PRV}", True),
+        ("Specific Gravity 1.2\n[CONTROLS]\nLINK P3 CLOSED IF NODE J1 ABOVE 45", True),
+        ("Pressure kPa\n[EMITTERS]\nJ1 2", True),
+        (f"Pressure kPa\nSpecific Gravity 1.2\n{PRV}", False),
+        (f"Units GPM\nSpecific Gravity 1.2\n{PRV}\n[EMITTERS]\nJ1 2", False),
+        ("Pressure PSI", False),
+    ],
+)
+def test_pressures_that_epanet_versions_read_differently_are_doubted(saved, text, differs):
+    assert ("version_dependent" in codes(read_inp(saved(with_section(text))))) == differs
 
 
 @pytest.mark.parametrize(

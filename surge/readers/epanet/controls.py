@@ -10,7 +10,6 @@ from surge.devices.control_valve import ControlValve
 from surge.devices.reservoir import Reservoir
 from surge.devices.tank import Tank
 from surge.model.junction import Junction
-from surge.model.notice import Notice
 from surge.model.operation import DAY, HOUR, Action, Control, Premise, Relation, Rule, Variable
 from surge.readers.epanet.catalogue import Catalogue
 from surge.readers.epanet.links import STATUSES, Link, action_on
@@ -127,7 +126,7 @@ class ControlReader:
             draft.actions[draft.part].append(action)
             if action.status == "active" and action.setting is None:
                 message = f"Line {line.number}: STATUS IS ACTIVE does nothing, as in EPANET. Give a setting."
-                self.catalogue.source.notices.append(Notice("not_modelled", action.link, message))
+                self.catalogue.source.warn("not_modelled", action.link, message)
 
     def _premise(self, line: Line) -> Premise:
         options, about = self.catalogue.options, line.keyword(1, "object", _OBJECTS)

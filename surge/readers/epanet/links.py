@@ -17,11 +17,11 @@ from surge.constants import FOOT
 from surge.devices.control_valve import SETTING_KEYS, ControlValve
 from surge.devices.pump import Pump
 from surge.hydraulics.pump_curves import curve_through
-from surge.model.notice import Notice
 from surge.model.operation import Action, LinkStatus
 from surge.model.pipe import Pipe
 from surge.readers.epanet.bulk import Block, build_all
 from surge.readers.epanet.catalogue import Catalogue
+from surge.readers.epanet.doubts import doubt_pipe_sizes
 from surge.readers.epanet.nodes import refuse_problems
 from surge.readers.epanet.options import CFS, LOSS_COEFFICIENT
 from surge.readers.epanet.source import SMALLEST_SIZE, Line, LineError, number_in, quoted
@@ -43,8 +43,10 @@ def read_pipes(catalogue: Catalogue) -> dict[str, Pipe]:
     if catalogue.joined.difference(catalogue.nodes) or any(map(eq, starts, ends)):
         block.check(range(len(names)), catalogue.ends)
     length = block.values(3, "length", SMALLEST_SIZE) * options.length
-    diameter = block.values(4, "diameter", SMALLEST_SIZE) * options.bore
+    diameter = block.values(4, "diameter", SMALLEST_SIZE)
     friction = block.values(5, "roughness", 0 if options.friction_field == "roughness" else SMALLEST_SIZE)
+    doubt_pipe_sizes(catalogue, diameter, friction)
+    diameter *= options.bore
     if options.friction_field == "roughness":
         friction *= 1e-3 * options.length
     elif options.friction_field == "manning":
@@ -199,7 +201,7 @@ def apply_statuses(catalogue: Catalogue, pipes: dict[str, Any], devices: dict[st
             action = action_on(links[name], catalogue, line, min(max(len(line.words) - 1, 1), 2))
             if name in pipes and number_in(line.words[-1]) is not None:
                 message = f"Line {line.number}: a number does not set a pipe, as in EPANET. Write its status."
-                catalogue.source.notices.append(Notice("not_modelled", name, message))
+                catalogue.source.warn("not_modelled", name, message)
             else:
                 (pipes if name in pipes else devices)[name] = _with_status(links[name], action)
 

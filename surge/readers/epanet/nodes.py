@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from functools import partial
 
 from surge.constants import FOOT
@@ -13,7 +13,6 @@ from surge.devices.reservoir import Reservoir
 from surge.devices.tank import Tank
 from surge.model.junction import Junction
 from surge.model.keys import Element
-from surge.model.notice import Notice
 from surge.model.pipe import Pipe
 from surge.readers.epanet.bulk import Block, build_all
 from surge.readers.epanet.catalogue import Catalogue
@@ -42,6 +41,8 @@ def read_junctions(catalogue: Catalogue) -> dict[str, Junction]:
     ]
     listed = _read_demands(catalogue, usual)
     if listed:
+        flowing = (name for name, some in listed.items() if any(demand for demand, _ in some))
+        _warn_off_junctions(catalogue, "DEMANDS", flowing, set(names))
         categories = [listed.get(name, own) for name, own in zip(names, categories, strict=True)]
     junctions = build_all(Junction, name=names, elevation=elevations.tolist(), categories=categories)
     return dict(zip(names, junctions, strict=True))
@@ -63,6 +64,15 @@ def _read_demands(catalogue: Catalogue, usual: str | None) -> dict[str, Categori
 
     catalogue.source.each("DEMANDS", read)
     return {name: tuple(categories) for name, categories in listed.items()}
+
+
+def _warn_off_junctions(
+    catalogue: Catalogue, section: str, nodes: Iterable[str], junctions: Container[str]
+) -> None:
+    for node in nodes:
+        if node not in junctions:
+            message = f"Its line in [{section}] does nothing, as in EPANET. Move it to a junction."
+            catalogue.source.warn("not_modelled", node, message)
 
 
 def read_boundaries(catalogue: Catalogue) -> list[Reservoir | Tank]:
@@ -90,7 +100,7 @@ def _boundary(catalogue: Catalogue, line: Line) -> Reservoir | Tank:
     if diameter < _NARROWEST_TANK:
         if curve:
             message = f"Line {line.number}: with no diameter its level is fixed, as in EPANET. Give it one."
-            catalogue.source.notices.append(Notice("not_modelled", name, message))
+            catalogue.source.warn("not_modelled", name, message)
         return Reservoir(name=name, head=elevation + level, elevation=elevation)
     tank = Tank(
         name=name,
@@ -121,6 +131,8 @@ def read_emitters(catalogue: Catalogue, junctions: Mapping[str, Junction]) -> li
         line.named(0, "node", catalogue.nodes)
         return line.words[0], line.value(1, "coefficient", 0) * options.flow
 
+    flows = {node: flow for node, flow in dict(catalogue.source.each("EMITTERS", read)).items() if flow}
+    _warn_off_junctions(catalogue, "EMITTERS", flows, junctions)
     return [
         Emitter(
             name=f"{node}_emitter",
@@ -130,8 +142,8 @@ def read_emitters(catalogue: Catalogue, junctions: Mapping[str, Junction]) -> li
             exponent=options.emitter_exponent,
             backflow=options.emitter_backflow,
         )
-        for node, flow in dict(catalogue.source.each("EMITTERS", read)).items()
-        if flow and node in junctions
+        for node, flow in flows.items()
+        if node in junctions
     ]
 
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 from surge.constants import FOOT, GALLON, PSI
 from surge.model.fluid import Fluid, FluidKeys
-from surge.model.notice import Notice
 from surge.model.operation import DAY, HOUR, Operation, PressureDemand
 from surge.readers.epanet.source import SMALLEST_SIZE, Line, LineError, Source, number_in, quoted
 
@@ -90,6 +89,15 @@ class Options:
     def emitter_pressure(self) -> float:
         """Emitter coefficients refer to a psi or a metre, whatever the pressure unit."""
         return self._head_of(None)
+
+    @property
+    def pressure_before_2_3(self) -> float | None:
+        """The one unit of settings and emitters in EPANET 2.0 and 2.2; None if they refuse these units."""
+        if self.flow_unit == "CMS" or self.pressure_unit in ("BAR", "FEET"):
+            return None
+        if not self.is_metric:
+            return self._head_of("PSI")
+        return self._head_of("KPA") if self.pressure_unit == "KPA" else 1 / self.specific_gravity
 
     def _head_of(self, unit: str | None) -> float:
         unit = unit or ("METER" if self.is_metric else "PSI")
@@ -191,7 +199,7 @@ def _read_option(line: Line, options: Options, source: Source) -> None:
         options.required_pressure = line.value(2, "pressure", 0)
     elif name == "HYDR" and second.startswith("USE"):
         message = f"Line {line.number} asks for saved hydraulics. They are not read; the network is solved."
-        source.notices.append(Notice("not_modelled", "[OPTIONS]", message))
+        source.warn("not_modelled", "[OPTIONS]", message)
 
 
 def read_times(source: Source) -> Operation:

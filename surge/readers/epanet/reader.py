@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from surge.errors import InputError, Mistake
-from surge.model.notice import Notice
 from surge.model.system import Model
 from surge.readers.collector import collector_paused
 from surge.readers.epanet import links as link_sections
@@ -18,6 +17,7 @@ from surge.readers.epanet import nodes as node_sections
 from surge.readers.epanet.catalogue import Catalogue
 from surge.readers.epanet.controls import ControlReader
 from surge.readers.epanet.coordinates import Coordinates
+from surge.readers.epanet.doubts import doubt_default_pattern, doubt_pressure_unit
 from surge.readers.epanet.options import Options, read_options, read_times
 from surge.readers.epanet.source import Source, quoted
 from surge.readers.text import read_text
@@ -61,8 +61,8 @@ def _model(source: Source) -> Model:
     source.raise_mistakes()
     if ignored := source.lines("ROUGHNESS"):
         message = f"The section from line {ignored[0].number} is not applied, nor does EPANET apply it."
-        source.notices.append(Notice("not_modelled", "[ROUGHNESS]", message))
-    return Model(
+        source.warn("not_modelled", "[ROUGHNESS]", message)
+    model = Model(
         title=source.title(),
         fluid=options.fluid(),
         junctions=junctions,
@@ -70,8 +70,10 @@ def _model(source: Source) -> Model:
         devices=(*boundaries, *devices.values(), *emitters),
         operation=operation,
         coordinates=Coordinates(source.text("COORDINATES"), catalogue.nodes),
-        notices=tuple(source.notices),
     )
+    doubt_default_pattern(catalogue)
+    doubt_pressure_unit(catalogue, model)
+    return dataclasses.replace(model, notices=tuple(source.notices))
 
 
 def _check_end(source: Source, options: Options) -> None:
@@ -87,7 +89,7 @@ def _check_end(source: Source, options: Options) -> None:
         )
         raise InputError(Mistake("", message, source.file, line.number))
     message = f"The file stops at line {line.number} with no [END]. Check that it has not been cut off."
-    source.notices.append(Notice("no_end_marker", Path(source.file).name, message))
+    source.warn("no_end_marker", Path(source.file).name, message)
 
 
 def _check_joined(catalogue: Catalogue, junctions: Iterable[str]) -> None:

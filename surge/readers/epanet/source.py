@@ -106,10 +106,14 @@ class Source:
             message = "has no section such as [JUNCTIONS], so it is not an EPANET input file. Export one."
             raise InputError(Mistake("", message, file, 1))
         number = text.count("\n", 0, headers[0].end())
-        for header, end in zip(headers, [*(later.start() for later in headers[1:]), len(text)], strict=True):
+        ends = [*(later.start() for later in headers[1:]), len(text)]
+        for index, (header, end) in enumerate(zip(headers, ends, strict=True)):
             name, body = header[1].upper(), text[header.end() : end]
             if name == "END":
                 self.is_ended = True
+                if any(later[1].upper() in HYDRAULIC_SECTIONS for later in headers[index + 1 :]):
+                    message = f"The sections after it, from line {number}, are not read. Move it to the end."
+                    self.warn("not_modelled", "[END]", message)
                 break
             known = (*HYDRAULIC_SECTIONS, *OTHER_SECTIONS)
             if name not in known:
@@ -172,6 +176,9 @@ class Source:
 
     def refuse(self, line: int | None, key: str, message: str) -> None:
         self._mistakes.append(Mistake(key, message, self.file, line))
+
+    def warn(self, code: str, element: str, message: str) -> None:
+        self.notices.append(Notice(code, element, message))
 
     def raise_mistakes(self) -> None:
         """Stop if anything has been refused."""
