@@ -16,6 +16,7 @@ from surge.model.operation import Action
 from surge.steady.gradient import Gradient
 from surge.steady.links import Links, Status
 from surge.steady.status import ROUGH
+from surge.steady.swings import Swing
 
 _MOST_SWITCHES = 10  # rounds of pressure controls at one moment
 
@@ -80,6 +81,7 @@ class Plant:
         self.tanks = {node: law for node, law in self.sources.items() if isinstance(law, laws.Storage)}
         self.head[list(self.tanks)] = [law.head for law in self.tanks.values()]
         self.volume = {node: law.volume_at(law.head) for node, law in self.tanks.items()}
+        self.swings = {node: Swing(self.operation.hydraulic_step) for node in self.tanks}
         self.inflow = np.zeros(links.node_count)
         """Into each reservoir and tank."""
 
@@ -122,6 +124,8 @@ class Plant:
 
     def act(self, action: Action) -> None:
         if self.would_change(action):
+            for swing in self.swings.values():
+                swing.excuse()
             for link in self.links_named(action.link):
                 self.links.status[link], setting = self._outcome(link, action)
                 self.links.setting[link] = np.nan if setting is None else setting
@@ -158,6 +162,8 @@ class Plant:
                 break
             self._act_on(pending)
         self.inflow = self.gradient.surplus(links.flow)
+        for node, swing in self.swings.items():
+            swing.follow(self.time, float(self.head[node]), float(self.inflow[node]))
 
     def _act_on(self, actions: Iterable[Action]) -> None:
         for action in actions:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -23,10 +24,9 @@ _NEGLIGIBLE_FLOW = 1e-9  # m3/s
 
 def snapshot(plant: Plant) -> SteadyState:
     """The state that ``plant`` has just been solved for."""
-    network, links, referee = plant.network, plant.links, plant.gradient.referee
+    network, links = plant.network, plant.links
     nodes, spans, devices = len(network.nodes), len(network.spans), len(network.connections)
-    by_tank = referee.no_forward | (referee.no_backward & ~links.one_way)
-    closed = (links.status < Status.CHECKED) | ((links.status == Status.CHECKED) & by_tank)
+    closed = (links.status < Status.CHECKED) | _shut_by_tanks(plant)
     flow, share = np.zeros(devices), plant.served_share()
     setting: list[float | None] = [None] * devices
     status = ["open"] * devices
@@ -52,6 +52,27 @@ def snapshot(plant: Plant) -> SteadyState:
     )
     notices = (*_node_notices(plant, cut_off, demand), *_link_notices(plant), *_device_notices(state))
     return dataclasses.replace(state, notices=(*notices, *network.model.notices))
+
+
+def _shut_by_tanks(plant: Plant) -> Flags:
+    links, referee = plant.links, plant.gradient.referee
+    by_tank = referee.no_forward | (referee.no_backward & ~links.one_way)
+    shut: Flags = (links.status == Status.CHECKED) & by_tank
+    return shut
+
+
+def shut_tank_notices(plant: Plant) -> Iterator[Notice]:
+    """For the start of a transient, in which a link that a tank's limit has shut does not open again."""
+    links, shut = plant.links, np.flatnonzero(_shut_by_tanks(plant))
+    for node, tank in plant.tanks.items():
+        own = shut[(links.start[shut] == node) | (links.end[shut] == node)].tolist()
+        if own and not tank.min_head < plant.head[node] < tank.max_head:
+            text = (
+                f"It is {'empty' if plant.head[node] <= tank.min_head else 'full'}, which shuts "
+                f"{', '.join(map(links.name, own))}. That stays so in a transient, where the real tank might "
+                "damp the surge. To count on it, start from a level between its limits."
+            )
+            yield Notice("tank_shut", plant.network.node_names[node], text)
 
 
 def _cut_off(plant: Plant) -> Flags:
@@ -93,12 +114,35 @@ def _node_notices(plant: Plant, cut_off: Flags, demand: Floats) -> Iterator[Noti
     yield from about("negative_pressure", (demand > _NEGLIGIBLE_FLOW) & (pressure < -ROUGH.head), text)
     text = "The steady pressure at {nodes} is under vapour pressure, so the pipes cannot run full there."
     yield from about("below_vapour", pressure < network.model.fluid.vapour_head, text)
+    for node, swing in plant.swings.items():
+        if swing.height:
+            text = (
+                f"Its level zigzags by {swing.height:.2g} m from step to step, the sign of a step too long "
+                "for the tank. Its level and flows are then unsound. Shorten the file's Hydraulic Timestep."
+            )
+            yield Notice("coarse_step", network.node_names[node], text)
 
 
 def _device_notices(state: SteadyState) -> Iterator[Notice]:
     for index, connection in enumerate(state.network.connections):
         if type(connection.device).review_steady is not Device.review_steady:
             yield from connection.device.review_steady(state.operating_point(index))
+
+
+def _hemmed_in_pumps(plant: Plant) -> list[int]:
+    """Running constant-power pumps whose discharge reaches no fixed or held head, so nothing caps its own."""
+    links, topology = plant.links, plant.gradient.topology
+    pumps = [k for k, law in links.pumps.items() if topology.free[k] and np.isinf(law.curve.shutoff_head)]
+    if not pumps:
+        return []
+    others = np.setdiff1d(np.flatnonzero(topology.free[: links.first_outlet]), pumps)
+    part = components(links.node_count, links.start[others], links.end[others])
+    capped = np.zeros(links.node_count, bool)
+    capped[part[[*plant.sources, *topology.held]]] = True
+    suction, discharge = part[links.start[pumps]], part[links.end[pumps]]
+    while (relieved := capped[discharge] & ~capped[suction]).any():  # by another such pump, in series
+        capped[suction[relieved]] = True
+    return list(compress(pumps, ~capped[discharge]))
 
 
 def _link_notices(plant: Plant) -> Iterator[Notice]:
@@ -116,6 +160,13 @@ def _link_notices(plant: Plant) -> Iterator[Notice]:
         if links.status[link] == Status.STALLED:
             text = "The constant-power pump has nowhere to deliver, so it is taken as stopped."
             yield Notice("pump_stalled", links.name(link), text)
+    for link in _hemmed_in_pumps(plant):
+        lift = plant.head[links.end[link]] - plant.head[links.start[link]]
+        text = (
+            f"Demands or regulating valves fix its flow, so its lift, {lift:.1f} m, is only its constant "
+            "power over that flow, and has no bound as the flow falls. Give it a curve."
+        )
+        yield Notice("pump_off_curve", links.name(link), text)
     for name in sorted(plant.hunting):
         text = "Pressure controls switch this link back and forth without end. One of its states is shown."
         yield Notice("controls_conflict", name, text)

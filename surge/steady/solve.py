@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 from surge.model.network import Network
 from surge.steady.plant import Plant
-from surge.steady.snapshot import snapshot
+from surge.steady.snapshot import shut_tank_notices, snapshot
 from surge.steady.state import SteadyState
 from surge.steady.timeline import run_until
 
@@ -14,4 +16,5 @@ def solve_steady(network: Network) -> SteadyState:
     plant = Plant(network)
     for _ in run_until(plant, network.model.settings.start_time, "settings.start_time"):
         pass
-    return snapshot(plant)
+    state = snapshot(plant)
+    return dataclasses.replace(state, notices=(*state.notices, *shut_tank_notices(plant)))

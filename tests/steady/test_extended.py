@@ -54,6 +54,30 @@ def test_an_empty_tank_gives_nothing_however_the_seconds_round(model, level):
     assert extended_period(wire(model(old="50 6", new=f"50 {level}")), 1900).flows["outlet"][-1] == 0
 
 
+@pytest.mark.parametrize(("hours", "expected"), [(4, set()), (6, {"tank_shut"})])
+def test_a_start_at_which_a_tank_is_shut_off_says_so(model, hours, expected):
+    later = dataclasses.replace(model(), settings=Settings(start_time=hours * HOUR))
+    assert codes(solve_steady(wire(later))) == expected
+
+
+def test_twin_tanks_fall_together_unless_the_step_is_too_long_which_is_reported(model):
+    twin = f"[TANKS]\nU 50 6 1 8 {math.sqrt(4 * 36 / math.pi)}\n[PIPES]\ntie T U 20 300 100\n"
+    assert "coarse_step" in codes(extended_period(wire(model(twin)), 3 * HOUR))
+    fine = extended_period(wire(model(twin + "[TIMES]\nHydraulic Timestep 30 sec")), HOUR)
+    assert (fine.tank_heads["T"][-1], codes(fine)) == (pytest.approx(55.5, abs=0.05), set())
+
+
+def test_a_tank_that_controls_turn_round_is_not_taken_to_zigzag(model):
+    controls = "LINK feed OPEN IF NODE T BELOW 5.5\nLINK feed CLOSED IF NODE T ABOVE 6"
+    extra = f"[RESERVOIRS]\nS 70\n[PIPES]\nfeed S T 100 100 100\n[CONTROLS]\n{controls}"
+    assert not codes(extended_period(wire(model(extra)), 5 * HOUR))
+
+
+def test_a_control_closes_a_link_that_a_full_tank_has_shut_for_the_moment(model):
+    extra = "[RESERVOIRS]\nS 70\n[PIPES]\nfeed S T 100 100 100\n[CONTROLS]\nLINK feed CLOSED AT TIME 1"
+    assert levels(model(extra, old="50 6", new="50 8"), 3) == pytest.approx([8, 7, 6, 5])
+
+
 def test_patterns_repeat_from_their_start(model):
     extra = "[PATTERNS]\n1 1 0.5 0\n[TIMES]\nPattern Start 1:00"
     assert levels(model(extra), 4) == pytest.approx([6, 5.5, 5.5, 4.5, 4])

@@ -149,6 +149,27 @@ def test_a_constant_power_pump_delivers_its_power():
     assert state.network.model.fluid.specific_weight * state.flows["p"] * lift == pytest.approx(40e3)
 
 
+@pytest.mark.parametrize(
+    ("beyond", "doubted"),
+    [
+        ("junction.end.demand = 0.01", True),
+        ('control_valve.v = { from = "end", to = "high", diameter = 0.2, type = "FCV", flow = 0.01 }', True),
+        ('pipe.back = { from = "end", to = "high" }', False),
+        ('pump.next = { from = "end", to = "high", power = "1 kW" }', False),
+    ],
+)
+def test_a_constant_power_pump_whose_flow_is_dictated_is_doubted(beyond, doubted):
+    state = steady_toml(f'{DEAD_END}pump.p = {{ from = "a", to = "b", power = "4 kW" }}\n{beyond}')
+    assert any("no bound" in notice.message for notice in state.notices) == doubted
+
+
+def test_a_constant_power_pump_delivers_through_a_prv():
+    prv = 'control_valve.v = { from = "end", to = "b", diameter = 0.2, type = "PRV", pressure = "30 m" }'
+    booster = 'junction.end.elevation = 0\npump.p = { from = "a", to = "end", power = "40 kW" }'
+    state = steady_toml(f"{LINE}{booster}\n{prv}")
+    assert (state.flows["p"], codes(state)) == (pytest.approx(math.sqrt(10 / R)), {"pump_off_curve"})
+
+
 def test_a_constant_power_pump_against_a_dead_end_is_stopped():
     state = steady_toml(DEAD_END + 'pump.p = { from = "a", to = "b", power = "40 kW" }')
     assert "pump_stalled" in codes(state)
