@@ -192,7 +192,7 @@ class Case:
         if out is not None:
             from surge.report.steady_files import write_steady
 
-            write_steady(result, scenario, Path(out), self._file.inputs)
+            write_steady(result, scenario, Path(out), self._file.protected_files)
 
 
 def _check_out(out: _Path | None) -> None:

@@ -20,9 +20,14 @@ _under_way: dict[Path, Path] = {}
 _finished: set[Path] = set()
 
 
-def refuse_input(target: Path, inputs: Iterable[Path]) -> None:
+def is_among(file: Path, others: Iterable[Path]) -> bool:
+    """Whether one of ``others`` is the same file, under any name."""
     exists = os.path.exists  # unlike Path.exists, it never raises
-    if exists(target) and any(exists(source) and target.samefile(source) for source in inputs):
+    return exists(file) and any(exists(other) and file.samefile(other) for other in others)
+
+
+def refuse_input(target: Path, inputs: Iterable[Path]) -> None:
+    if is_among(target, inputs):
         raise InputError(
             Mistake("", "is an input, which is never overwritten. Write elsewhere.", str(target))
         )

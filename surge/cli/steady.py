@@ -43,7 +43,7 @@ def steady(
     if out:
         from surge.report.steady_files import write_steady
 
-        written = write_steady(result, scenario, out, loaded.inputs)
+        written = write_steady(result, scenario, out, loaded.protected_files)
         if not as_json:
             showing.print_written(written, out)
     if as_json:

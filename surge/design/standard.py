@@ -55,13 +55,13 @@ def with_standard_scenarios(case: CaseFile) -> CaseFile:
     for notice in omitted:
         logging.getLogger("surge").info("Standard scenarios (%s): %s", notice.code, notice.message)
     added = {name: overlay for name, overlay in overlays.items() if name not in case.scenarios}
-    return dataclasses.replace(case.with_scenarios(added), omissions=tuple(omitted))
+    compared = tuple(name for name in overlays if name.startswith(_FOR_COMPARISON))
+    return dataclasses.replace(case.with_scenarios(added), omissions=tuple(omitted), for_comparison=compared)
 
 
 def design_scenarios(case: CaseFile) -> list[str]:
     """The scenarios that a design must pass: all but those that take protection away on purpose."""
-    standard = bool(case.header.standard_scenarios)
-    return [name for name in case.scenarios if not (standard and name.startswith(_FOR_COMPARISON))]
+    return [name for name in case.scenarios if name not in case.for_comparison]
 
 
 def standard_scenarios(case: CaseFile) -> tuple[dict[str, Tables], list[Notice]]:

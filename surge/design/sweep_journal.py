@@ -23,7 +23,7 @@ from surge.version import __version__
 class Journal:
     def __init__(self, file: Path, case: CaseFile) -> None:
         self._file = file
-        refuse_input(file, case.inputs)
+        refuse_input(file, case.protected_files)
         sources = sorted(source for source in case.inputs if str(source) != case.file)
         contents = [hashlib.sha256(source.read_bytes()).hexdigest() for source in sources]
         self._sources = sorted(contents)

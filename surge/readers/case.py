@@ -31,6 +31,7 @@ from surge.readers.layout import (
     top_level_names,
     without_unset,
 )
+from surge.readers.named_files import named_files
 from surge.readers.plugins import load_plugin
 from surge.readers.text import read_text
 from surge.readers.toml_text import Tables, join_key, split_key
@@ -51,6 +52,8 @@ class CaseFile:
     """Tables laid over every scenario."""
     inputs: set[Path]
     """Every file that has been read for it."""
+    as_written: Tables = field(default_factory=dict)
+    """The file's own tables, before any value was set."""
     assembler: Assembler
     mistakes: tuple[Mistake, ...] = ()
     """Those of the text and its outline. With any, there are drafts but no models."""
@@ -58,12 +61,19 @@ class CaseFile:
     """How the names begin of scenarios that mistakes have kept from being made."""
     omissions: tuple[Notice, ...] = ()
     """Where its standard scenarios fall short of what a reader expects."""
+    for_comparison: tuple[str, ...] = ()
+    """The standard scenarios that take protection away on purpose."""
     _faulty: dict[str, Draft] = field(default_factory=dict, init=False, repr=False)
     """Drafts with mistakes. A refusal asks for each several times, and suggestions are slow."""
 
     @property
     def scenarios(self) -> list[str]:
         return list(dict.fromkeys([BASE, *self.tables.get("scenario", {})]))
+
+    @property
+    def protected_files(self) -> set[Path]:
+        """What no command may overwrite: the files that were read, and those that it only names."""
+        return self.inputs | named_files(self.folder, self.as_written, self.tables, self.overrides)
 
     def may_have(self, scenario: str) -> bool:
         """Whether it has this scenario, or may once its mistakes are mended."""
@@ -253,6 +263,7 @@ def _case(
         header=Header(),
         overrides=overrides,
         inputs=inputs,
+        as_written=parsed.tables,
         assembler=Assembler(None),
     )
     reader = case.reader()

@@ -13,6 +13,9 @@ from surge.report.design_charts import study_charts, sweep_charts
 from surge.report.folder import file_stems, json_bytes, write_files
 from surge.report.tables import csv_bytes
 
+_OF_SIZING = (r".+\.design\.toml", r".+\.trials\.csv", r"(?!sweep\.).+\.(extremes|region)\.png")
+_OF_SWEEPS = (r"sweep\.(extremes|region)\.png",)
+
 
 def write_sizing(case: CaseFile, sizing: Sizing, folder: Path) -> list[Path]:
     """For each study its trials and charts, and if it is feasible its design as a case."""
@@ -29,7 +32,7 @@ def write_sizing(case: CaseFile, sizing: Sizing, folder: Path) -> list[Path]:
         files[f"{stem}.trials.csv"] = csv_bytes(design_tables.trials_table(result), display)
         for kind, chart in study_charts(result, models, display).items():
             files[f"{stem}.{kind}.png"] = style.png(chart)
-    return write_files(folder, files, case.inputs)
+    return write_files(folder, files, case.protected_files, _OF_SIZING)
 
 
 def write_sweep(case: CaseFile, sweep: Sweep, folder: Path) -> list[Path]:
@@ -38,4 +41,4 @@ def write_sweep(case: CaseFile, sweep: Sweep, folder: Path) -> list[Path]:
     files = {"sweep.csv": csv_bytes(design_tables.sweep_table(sweep), display)}
     for kind, chart in sweep_charts(sweep, models, display).items():
         files[f"sweep.{kind}.png"] = style.png(chart)
-    return write_files(folder, files, case.inputs)
+    return write_files(folder, files, case.protected_files, _OF_SWEEPS)

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import json
+import logging
 import os
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from surge.errors import InputError, Mistake
-from surge.files import finished, writing
+from surge.files import finished, is_among, writing
+from surge.report.display import listed
 
 _LONGEST_STEM = 48  # letters, of up to four bytes each
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -50,8 +52,13 @@ def check_folder(folder: Path) -> None:
         raise InputError(Mistake("", "cannot be written: it is read-only. Write elsewhere.", str(nearest)))
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path] = ()) -> list[Path]:
-    """Write ``files`` under ``folder``. No earlier file is replaced until every new one is on the disk."""
+def write_files(
+    folder: Path, files: Mapping[str, bytes], inputs: Collection[Path] = (), kin: Sequence[str] = ()
+) -> list[Path]:
+    """Write ``files`` under ``folder``. No earlier file is replaced until every new one is on the disk.
+
+    ``kin`` are patterns for the names that the same command writes at other times, the most misleading first.
+    """
     targets = [folder / name for name in files]
     if blocked := [str(target) for target in targets if os.path.isdir(target)]:  # noqa: PTH112 (never raises)
         raise InputError(*(Mistake("", "is a folder. Move it, or write elsewhere.", b) for b in blocked))
@@ -64,4 +71,19 @@ def write_files(folder: Path, files: Mapping[str, bytes], inputs: Collection[Pat
                 scratch.flush()
                 os.fsync(scratch.fileno())
         finished(scratches)
+    if stale := _left_over(folder, kin, [*targets, *inputs]):
+        logging.getLogger("surge").warning(
+            "Left in %s from an earlier run, and NOT part of these results: %s.", folder, listed(stale)
+        )
     return targets
+
+
+def _left_over(folder: Path, kin: Sequence[str], current: Collection[Path]) -> list[str]:
+    """Files that would pass for part of the new results. They stay, since a user may have edited them."""
+    try:
+        names = sorted(path.name for path in folder.iterdir())
+    except OSError:  # a folder may take files and yet not list them
+        return []
+    alike = dict.fromkeys(name for pattern in kin for name in names if re.fullmatch(pattern, name))
+    written = {path.name for path in current if path.parent == folder}
+    return [name for name in alike if name not in written and not is_among(folder / name, current)]

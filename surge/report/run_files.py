@@ -25,6 +25,11 @@ _HISTORY_ROWS = 20_000
 _HISTORY_VALUES = 500_000
 _HISTORY_VALUES_ASKED_FOR = 10_000_000  # where the case states an interval
 _ENVELOPE_ROWS = 200_000
+_OF_RUNS = (
+    r"(ranges|envelopes)\.png|measured\.csv",
+    r".+_(envelope(_\d+)?|history|map_highest|map_lowest|measured)\.png",
+    r"(?!steady_nodes\.).+_(envelope|history|nodes)\.csv",
+)
 
 
 def write_run(
@@ -54,7 +59,7 @@ def write_run(
             files["envelopes.png"] = png(side_by_side_figure(views))
     trace_stems = file_stems(trace.name for trace in traces)
     files |= {f"{trace_stems[trace.name]}_measured.png": png(measured_figure(trace)) for trace in traces}
-    return write_files(folder, files, case.inputs)
+    return write_files(folder, files, case.protected_files, _OF_RUNS)
 
 
 def scenario_figures(view: ScenarioView) -> Iterator[tuple[str, Figure]]:

@@ -20,6 +20,11 @@ from surge.report.tables import csv_bytes
 from surge.steady.extended import ExtendedPeriod
 from surge.steady.state import SteadyState
 
+_OF_STEADY_STATES = (
+    r"period(_map)?\.png|period_(heads|flows|tanks)\.csv",
+    r"steady_(map|profile(_\d+)?)\.png",
+)
+
 
 def write_steady(
     result: SteadyState | ExtendedPeriod, scenario: str, folder: Path, inputs: Collection[Path] = ()
@@ -57,4 +62,4 @@ def write_steady(
             lowest = np.min(list(result.heads.values()), axis=1)
             files["period_map.png"] = png(steady_map(state, display, "Lowest pressure of the period", lowest))
     files |= {f"{name}.csv": csv_bytes(table, display) for name, table in tables.items()}
-    return write_files(folder, files, inputs)
+    return write_files(folder, files, inputs, _OF_STEADY_STATES)

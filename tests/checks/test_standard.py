@@ -59,6 +59,14 @@ def test_a_rising_main_gets_the_whole_list():
     assert case.scenario_title("pump_stop") == "Normal stop in an assumed 30 s"
 
 
+def test_only_the_lists_own_names_are_for_comparison():
+    own = "[scenario.unprotected]\n[scenario.unprotected_branch]\n[scenario.out_of_service_pump]\n"
+    required = design_scenarios(standard(RISING_MAIN + VESSEL + own))
+    assert {"unprotected_branch", "out_of_service_pump"} <= set(required)
+    assert not {"unprotected", "out_of_service_vessel"} & set(required)
+    assert "unprotected" in design_scenarios(standard(RISING_MAIN + own))  # the list has no such scenario
+
+
 def test_levels_give_the_highest_flow_and_the_highest_lift_with_one_charge_of_gas():
     case = standard(with_levels(RISING_MAIN) + VESSEL, {"settings.time_step": 0.02})
     assert case.scenarios[2:] == [f"{name}_high_{what}" for name in PUMPED for what in ("flow", "lift")]

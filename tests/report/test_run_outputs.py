@@ -136,6 +136,19 @@ def test_a_full_disk_leaves_every_earlier_file(tmp_path, monkeypatch):
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.csv": b"old", "b.csv": b"old"}
 
 
+@pytest.mark.parametrize("table", ["pipe.main", "scenario.surveyed.pipe.main"])
+def test_a_file_that_is_named_and_not_read_is_an_input_too(tmp_path, table):
+    profile = written(tmp_path, "chainage,elevation\n0,0\n1000,0\n", "steady_pipes.csv")
+    named = 'profile = "steady_pipes.csv"'
+    text = (
+        CLOSURE.replace("length = 1000", named) if table == "pipe.main" else f"{CLOSURE}\n[{table}]\n{named}"
+    )
+    overruled = f"{table}.profile=[[0, 0], [1000, 0]]"
+    with pytest.raises(InputError, match="is an input"):
+        surge("steady", written(tmp_path, text), "--set", overruled, "--out", tmp_path)
+    assert profile.read_text().startswith("chainage")
+
+
 def test_an_input_is_not_overwritten_and_nothing_else_is_written(tmp_path):
     profile = written(tmp_path, "chainage,elevation\n0,0\n1000,0\n", "steady_pipes.csv")
     case = written(tmp_path, CLOSURE.replace("length = 1000", 'profile = "steady_pipes.csv"'))

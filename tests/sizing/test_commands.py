@@ -81,8 +81,11 @@ def test_size_writes_a_design_that_passes(file):
 
 
 def test_exit_status(file):
-    missed = surge("size", file, "--set", "limits.max_pressure=60 m")
+    (earlier := file.parent / "wheel.design.toml").write_text("# edited")
+    missed = surge("size", file, "--set", "limits.max_pressure=60 m", "--out", file.parent)
     assert missed.returncode == 1 and "nearest miss" in missed.stdout
+    assert "earlier run, and NOT part of these results: wheel.design.toml." in missed.stderr
+    assert earlier.read_text() == "# edited"
     unknown = surge("size", file, "--study", "weel")
     assert unknown.returncode == 2 and '"wheel"' in unknown.stderr
 

@@ -153,7 +153,7 @@ class StudyResult:
         return case_text(self.case, self.study, self.values, Path(folder))
 
     def write_case(self, path: str | Path) -> None:
-        with writing(Path(path), self.case.inputs) as scratch:
+        with writing(Path(path), self.case.protected_files) as scratch:
             scratch.write_text(self.case_text(Path(path).parent), encoding="utf-8")
 
     def to_json(self) -> dict[str, Any]:

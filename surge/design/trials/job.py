@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from surge.design.verdict import LimitCheck, judge
+from surge.design.verdict import LimitCheck, Verdict, judge
 from surge.errors import InputError, SolverError, SurgeError
 from surge.model.device import Boundary
 from surge.model.network import wire
@@ -61,7 +61,7 @@ class Summary:
 
     @property
     def passes(self) -> bool:
-        return not self.failures and all(check.holds for check in self.checks)
+        return Verdict(self.checks, self.failures).passes
 
 
 def run_job(job: Job, progress: Callable[[float], None] | None = None) -> Summary:

@@ -71,7 +71,7 @@ def write_report(
     folder, names = Path(folder), list(scenarios or ())
     check_folder(folder)
     for name in _FILES:
-        refuse_input(folder / name, case.inputs)
+        refuse_input(folder / name, case.protected_files)
     study = carry_out(case, names, sizing, checks, progress)
     conclusion, hide = conclude(study), provenance.path_hider(case)
     options = [word for name in names for word in ("--scenario", name)]
@@ -84,5 +84,7 @@ def write_report(
     if progress:
         progress("Writing the workbook", 0.9)
     contents = (page, workbook_bytes(study, conclusion, command, hide))
-    page_path, workbook_path = write_files(folder, dict(zip(_FILES, contents, strict=True)), case.inputs)
+    page_path, workbook_path = write_files(
+        folder, dict(zip(_FILES, contents, strict=True)), case.protected_files
+    )
     return Report(page_path, workbook_path, conclusion, study)
