@@ -41,6 +41,7 @@ from surge.readers.layout import (
     without_unset,
 )
 from surge.readers.long_section import doubts, features
+from surge.readers.overruled import overruled_values
 from surge.readers.toml_text import Tables, join_key
 from surge.readers.unusual import unusual_values
 from surge.readers.values import ValueReader
@@ -123,6 +124,7 @@ class Assembler:
                 *beneath.notices,
                 *survey_notices,
                 *default_notices,
+                *overruled_values(named, model),
                 *unusual_values(tables, pipes),
                 *(notice for pipe in stated for notice in pipe.notices(fluid)),
                 *topology.elevation_notices(junctions, devices, stated, named.get("junction", {})),

@@ -92,6 +92,18 @@ def test_a_status_line_may_name_a_range(saved):
     assert [pipe.closed for pipe in model.pipes.values()] == [False, True, True]
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('valve.Reducer.pressure = "35 m"\nsettings.start_time = "9 h"', {"value_overruled"}),
+        ("pump.Duty.speed_ratio = 0.9", {"value_overruled"}),
+        ('valve.Reducer.pressure = "35 m"\npump.Duty.trip_at = 1', set()),
+    ],
+)
+def test_a_value_that_the_files_controls_may_replace_is_pointed_out(text, expected):
+    assert codes(parse_case(f'network = "town.inp"\n{text}', CASES).model()) == expected
+
+
 def test_a_case_amends_elements_by_id(saved):
     path = saved(with_section("[VALVES]\nV J1 J2 100 TCV 50"))
     text = f'network = "{path.name}"\njunction.J1.demand = 0.02\nvalve.V.loss_coefficient = 2'
