@@ -15,10 +15,12 @@ from surge.transient.engine import Engine
 from surge.transient.grid import Grid
 from surge.transient.parts import Part
 from surge.transient.stubs import FEW_REACHES
+from surge.transient.time_step import STEPS_IN_A_DEVICE_CHANGE
 
 _LARGE_ADJUSTMENT = 0.05
 _COARSE_SHARE = 0.25  # of all pipe length
 _FEW_STEPS = 4
+_FEWEST_ACROSS, _ENOUGH_ACROSS = 10, 100  # reaches
 _DOUBTFUL_DAMPING = 0.25
 _UNSTABLE_DAMPING = 1.5
 
@@ -70,7 +72,7 @@ def pipe_fits(grid: Grid) -> list[PipeFit]:
     return list(map(PipeFit, [pipe.name for pipe in spans.pipes], *(column.tolist() for column in columns)))
 
 
-def grid_notices(grid: Grid) -> Iterator[Notice]:
+def grid_notices(grid: Grid, parts: Iterable[Part]) -> Iterator[Notice]:
     spans = grid.spans
     if not len(spans):
         return
@@ -91,6 +93,22 @@ def grid_notices(grid: Grid) -> Iterator[Notice]:
             "large wave speed adjustment. It is interpolated or rigid instead, which blunts sharp peaks. "
             "Use a shorter settings.time_step.",
         )
+    elif _blunts_peaks(grid, parts):
+        yield Notice(
+            "coarse_grid",
+            "settings.time_step",
+            f"A wave crosses the system in only {grid.crossing_time / grid.time_step:.0f} step(s), so the "
+            "extremes may be worse than shown. Use a shorter step, or leave it out.",
+        )
+
+
+def _blunts_peaks(grid: Grid, parts: Iterable[Part]) -> bool:
+    """With so few reaches a peak can fall between points or steps, and a small vessel is seen as soft."""
+    quickest = min((part.timing.fastest or 0.0 for part in parts if part.timing.events), default=None)
+    if quickest is None or not grid.elastic.any():
+        return False
+    is_quick = quickest < STEPS_IN_A_DEVICE_CHANGE * grid.time_step
+    return round(grid.crossing_time / grid.time_step) < (_ENOUGH_ACROSS if is_quick else _FEWEST_ACROSS)
 
 
 def pipe_model_notices(grid: Grid) -> Iterator[Notice]:

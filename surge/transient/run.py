@@ -26,7 +26,7 @@ from surge.transient.parts import start_parts
 from surge.transient.pressure_review import rating_notices, vapour_notices
 from surge.transient.result import DeviceResult, Transient
 from surge.transient.stations import place_stations
-from surge.transient.stub_review import StubReview, unresolved_stubs
+from surge.transient.stub_review import StubReview, find_suspects
 
 
 class Run:
@@ -37,12 +37,12 @@ class Run:
         self.grid = lay_grid(steady, parts)
         self._stations, self._circuit = place_stations(self.grid), build_circuit(self.grid, parts)
         packing = pack(self._stations, self._circuit)
-        stubs = unresolved_stubs(self.grid, parts)
+        suspects = find_suspects(self.grid, parts)
         taps = choose_taps(self.grid, self._circuit, parts, packing) if histories else Taps()
-        tap_flows(taps, {stub.part.name for stub in stubs}, parts, packing)
+        tap_flows(taps, {suspect.stub.part.name for suspect in suspects}, parts, packing)
         self.engine = Engine(self.grid, packing, taps, threads)
         self.watch = Watch(self.engine, parts)
-        self.stubs = StubReview(self.grid, stubs, self.engine.first_row())
+        self.stubs = StubReview(self.grid, suspects, self.engine.first_row())
         self._parts = list(running(parts))
 
     def envelopes(self) -> Envelopes:
@@ -66,7 +66,7 @@ class Run:
             *vapour_notices(envelopes, bool(cavities)),
             *rating_notices(envelopes),
             *cavity_notices(cavities),
-            *grid_notices(self.grid),
+            *grid_notices(self.grid, self._parts),
             *pipe_model_notices(self.grid),
             *part_notices(self._parts, self._circuit, self.grid.time_step),
             *waveless_notices(self.grid, self._parts),

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.arrays import Floats
+from surge.arrays import Floats, Ints
 from surge.model.network import NO_NODE, Network
 from surge.transient.parts import Part
 
@@ -25,6 +25,8 @@ class Stub:
     travel: float
     """The time (s) that a wave needs from it to the surface."""
     spans: list[int]
+    end: int
+    """The node of the surface."""
     is_braked: bool
     """Whether a long pipe on the device's other side keeps the flow from stopping suddenly."""
 
@@ -43,8 +45,13 @@ class Stub:
         return self.travel > (0.1 if self.is_braked else 0.005) * self.event_time
 
 
-def find_stubs(network: Network, travel: Floats, parts: Sequence[Part], longest: float) -> Iterator[Stub]:
-    """The stubs that a wave crosses within ``longest`` s. ``travel`` is the time for each span."""
+def find_stubs(
+    network: Network, travel: Floats, parts: Sequence[Part], longest: float, other_ends: Ints | None = None
+) -> Iterator[Stub]:
+    """The stubs that a wave crosses within ``longest`` s. ``travel`` is the time for each span.
+
+    The nodes ``other_ends`` count as surfaces too.
+    """
     sources = [
         (part, node)
         for part in parts
@@ -66,6 +73,8 @@ def find_stubs(network: Network, travel: Floats, parts: Sequence[Part], longest:
     # Bellman and Ford's search, outwards from every surface at once.
     time, last_edge = np.full(len(network.nodes), longest), np.full(len(network.nodes), -1)
     time[surfaces] = 0.0
+    if other_ends is not None:
+        time[other_ends] = 0.0
     while (edges := np.flatnonzero((reached := time[start] + delay) < time[end])).size:
         np.minimum.at(time, end[edges], reached[edges])
         edges = edges[reached[edges] == time[end[edges]]]
@@ -79,4 +88,4 @@ def find_stubs(network: Network, travel: Floats, parts: Sequence[Part], longest:
         if spans := [int(near[edge]) for edge in route if edge < near.size]:
             other = part.branch.b if source == part.branch.a else part.branch.a
             is_braked = other != NO_NODE and time[other] >= min(longest, (part.timing.fastest or 0.0) / 2)
-            yield Stub(part, float(time[source]), spans, bool(is_braked))
+            yield Stub(part, float(time[source]), spans, int(node), bool(is_braked))

@@ -15,6 +15,7 @@ from surge.transient.stubs import FEW_REACHES, Stub, find_stubs
 
 THROTTLE_REACHES = 10
 """A span of fewer reaches whose loss is too great for the step acts as a throttle, and is made rigid."""
+STEPS_IN_A_DEVICE_CHANGE = 20
 
 _REACHES_ACROSS = (
     400  # at least, between the two farthest points: a pointed peak is then missed by about 0.1 %
@@ -22,7 +23,6 @@ _REACHES_ACROSS = (
 _FINEST = 4000
 _FINEST_FOR_DEVICES = 1500  # the most that a quick device can ask for
 _FINEST_FOR_SHORT_PIPES = 1000  # a pipe under this share of the crossing does not set the step
-_STEPS_IN_A_DEVICE_CHANGE = 20
 _STEPS_IN_A_REVERSAL = 4
 _FEWEST_IN_A_STUB, _MOST_IN_A_STUB = 10, 200  # reaches
 _STEPS_IN_A_CHANGE_AT_A_STUB = 60
@@ -73,13 +73,13 @@ def choose_time_step(
     spans, timings = network.spans, [part.timing for part in parts]
     quickest = min((timing.fastest for timing in timings if timing.fastest), default=math.inf)
     if not len(spans):
-        return max(min(_NO_PIPES_STEP, quickest / _STEPS_IN_A_DEVICE_CHANGE), _NO_PIPES_STEP / 100)
+        return max(min(_NO_PIPES_STEP, quickest / STEPS_IN_A_DEVICE_CHANGE), _NO_PIPES_STEP / 100)
     # Whole pipes count, not spans, so that moving a device along a pipe does not move the step.
     pipes = np.sort(np.add.reduceat(travel, [run.start for run in spans.of_pipe.values()]))
     briefest = min((timing.briefest for timing in timings if timing.briefest), default=math.inf)
     step = min(
         crossing / _REACHES_ACROSS,
-        max(quickest / _STEPS_IN_A_DEVICE_CHANGE, crossing / _FINEST_FOR_DEVICES),
+        max(quickest / STEPS_IN_A_DEVICE_CHANGE, crossing / _FINEST_FOR_DEVICES),
         max(briefest / _STEPS_IN_A_REVERSAL, crossing / _FINEST),
         pipes[np.searchsorted(np.cumsum(pipes), _RIGID_SHARE * pipes.sum())],
     )

@@ -264,6 +264,25 @@ def test_a_stub_whose_ringing_is_damped_by_interpolation_says_so():
     assert "coarse_grid" in codes(between)
 
 
+@pytest.mark.parametrize(("bore", "is_a_neck"), [(0.25, True), (0.5, False)])
+def test_a_rigid_neck_at_a_sudden_closure_says_so(bore, is_a_neck):
+    """The first rise is Joukowsky's in the neck, which at half the bore is four times that of the main."""
+    neck = {"from": "joint", "to": "end", **pipe(2, bore, 1000)}
+    values = SHUT | {"junction.joint.elevation": 0, "pipe.main.to": "joint", "pipe.neck": neck}
+    values["settings"] = {"duration": 0.1, "cavitation": "none"}
+    coarse, fine = (run_toml(RIG_R, values | {"settings.time_step": step}) for step in (0.01, 5e-4))
+    rise = 1000 * 0.1 / (GRAVITY * AREA) * (0.5 / bore) ** 2
+    assert fine.max_pressure == pytest.approx(150 + rise, abs=0.5)
+    assert (coarse.max_pressure < 150 + rise - 2) == ("coarse_grid" in codes(coarse)) == is_a_neck
+
+
+@pytest.mark.parametrize(("reaches", "is_coarse"), [(4, True), (16, True), (100, False)])
+def test_too_few_reaches_for_the_peak_of_a_small_vessel_say_so(reaches, is_coarse):
+    values = SHUT | {"air_chamber.v": {"node": "end", "air_volume": 0.005}, "settings.duration": 12}
+    run, fine = (run_toml(RIG_R, values | {"settings.time_step": 1 / n}) for n in (reaches, 400))
+    assert (run.max_pressure < fine.max_pressure - 2) == ("coarse_grid" in codes(run)) == is_coarse
+
+
 def test_the_node_between_two_valves_at_one_chainage_lies_on_the_pipe():
     valve = {"pipe": "main", "chainage": 500, "diameter": 0.5, "loss_coefficient": 1}
     run = run_toml(RIG_R, {"valve.a": valve, "valve.b": valve, "reservoir.top.elevation": 80})
