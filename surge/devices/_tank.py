@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -44,6 +45,12 @@ def tank_law(old: TankState, new: TankState, t: float, dt: float, q: float, ha: 
     new.emptied_at = first_time(old.emptied_at, emptied, t)
     new.flow = q
     return law
+
+
+def time_to_limit(state: TankState) -> float:
+    """The seconds in which its present flow would take it to its top or its floor."""
+    limit = state.top if state.flow > 0 else state.floor
+    return (limit - state.booked) * state.area / state.flow if state.flow else math.inf
 
 
 def emptying(name: str, state: TankState) -> Iterator[Notice]:

@@ -214,6 +214,13 @@ class AirValve(NodeDevice):
                 f"It let in a pocket of up to {outcome.highest['air_volume']:.3g} m3, which is taken to stay "
                 "at the valve. That holds at a summit; elsewhere the air may travel down the main.",
             )
+        if state.flow < 0 and state.air_volume >= max(outcome.highest["air_volume"] - _NO_AIR, _NO_AIR):
+            yield Notice(
+                "still_draining",
+                self.name,
+                f"Its pocket was still growing at the end of the run, by {-60 * state.flow:.2g} m3 a minute. "
+                "If that goes on the main drains, which is not modelled, and must be refilled slowly.",
+            )
 
     def figures(self, point: OperatingPoint, outcome: Outcome) -> dict[str, float]:
         state: AirValveState = outcome.final

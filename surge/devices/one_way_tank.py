@@ -8,11 +8,11 @@ from typing import ClassVar
 
 from surge import units
 from surge.devices._connection import Connected
-from surge.devices._tank import LEVEL, TANK_DIAMETER, TankState, emptying, tank_law
+from surge.devices._tank import LEVEL, TANK_DIAMETER, TankState, emptying, tank_law, time_to_limit
 from surge.errors import InputError, Mistake
 from surge.hydraulics.valves import bore_area, bore_resistance
 from surge.model.device import OperatingPoint, Outcome
-from surge.model.kernel import Residual, at_most
+from surge.model.kernel import NEVER, Residual, at_most
 from surge.model.keys import DIAMETER, ELEVATION, Number, key
 from surge.model.notice import Notice
 
@@ -75,7 +75,14 @@ class OneWayTank(Connected):
         return bool(state.flow < -_FEEDING)
 
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
-        return emptying(self.name, outcome.final)
+        state: TankState = outcome.final
+        yield from emptying(self.name, state)
+        if self.pending(state) and state.emptied_at == NEVER:
+            message = (
+                "It was still feeding at the end of the run, at a rate that empties it in another "
+                f"{time_to_limit(state):.0f} s. Check that it will stop, or size it for the whole outage."
+            )
+            yield Notice("still_draining", self.name, message)
 
     def figures(self, point: OperatingPoint, outcome: Outcome) -> dict[str, float]:
         drawdown = self.level - outcome.lowest["level"]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from surge import units
-from surge.devices._tank import LEVEL, TANK_DIAMETER, TankState, tank_law
+from surge.devices._tank import LEVEL, TANK_DIAMETER, TankState, tank_law, time_to_limit
 from surge.hydraulics.valves import bore_area
 from surge.model.device import Boundary, OperatingPoint, Outcome, Timing
 from surge.model.fluid import Fluid
@@ -21,6 +21,7 @@ _VOLUMES = Series(
     (Column("level", _DEPTH, ("depth",)), Column("volume", Number(units.VOLUME, at_least=0))), least_rows=2
 )
 _SLACK = 5e-4  # m past a limit, so that a tank which merely stands at that limit has not broken it
+_SOON = 900.0  # s
 
 
 @dataclass(kw_only=True)
@@ -121,3 +122,16 @@ class Tank(Boundary):
                 "Start from a lower initial_level, or set overflow = true if it is meant to."
             )
             yield Notice("tank_overflowed", self.name, message, fails=True)
+        elif state.emptied_at == NEVER and self._is_nearing_a_limit(outcome):
+            message = (
+                f"At the flow with which the run ends, it will {'spill' if state.flow > 0 else 'empty'} in "
+                f"another {time_to_limit(state):.0f} s. To see what follows, lengthen settings.duration."
+            )
+            yield Notice("tank_near_limit", self.name, message)
+
+    def _is_nearing_a_limit(self, outcome: Outcome) -> bool:
+        """A level that only swings has been further that way before."""
+        state: StorageState = outcome.final
+        low, high = outcome.lowest["level"], outcome.highest["level"]
+        is_drifting = abs(state.level - (high if state.flow > 0 else low)) < _SLACK < high - low
+        return is_drifting and not (state.flow > 0 and self.overflow) and time_to_limit(state) < _SOON

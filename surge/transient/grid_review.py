@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from surge.errors import SolverError
-from surge.model.device import NodeDevice
+from surge.model.device import Boundary, NodeDevice
 from surge.model.notice import Notice
 from surge.transient.circuit import Circuit
 from surge.transient.engine import Engine
@@ -21,6 +22,8 @@ _LARGE_ADJUSTMENT = 0.05
 _COARSE_SHARE = 0.25  # of all pipe length
 _FEW_STEPS = 4
 _FEWEST_ACROSS, _ENOUGH_ACROSS = 10, 100  # reaches
+_STEPS_TO_FILL = 2
+_GENTLE_FRONT = 10  # times the time in which a store fills
 _DOUBTFUL_DAMPING = 0.25
 _UNSTABLE_DAMPING = 1.5
 
@@ -103,12 +106,33 @@ def grid_notices(grid: Grid, parts: Iterable[Part]) -> Iterator[Notice]:
 
 
 def _blunts_peaks(grid: Grid, parts: Iterable[Part]) -> bool:
-    """With so few reaches a peak can fall between points or steps, and a small vessel is seen as soft."""
-    quickest = min((part.timing.fastest or 0.0 for part in parts if part.timing.events), default=None)
-    if quickest is None or not grid.elastic.any():
+    """With so few reaches a peak can fall between points or between steps."""
+    quickest = _quickest_event(parts)
+    if math.isinf(quickest) or not grid.elastic.any():
         return False
     is_quick = quickest < STEPS_IN_A_DEVICE_CHANGE * grid.time_step
     return round(grid.crossing_time / grid.time_step) < (_ENOUGH_ACROSS if is_quick else _FEWEST_ACROSS)
+
+
+def _quickest_event(parts: Iterable[Part]) -> float:
+    return min((part.timing.fastest or 0.0 for part in parts if part.timing.events), default=math.inf)
+
+
+def cushion_notices(grid: Grid, parts: Sequence[Part], circuit: Circuit) -> Iterator[Notice]:
+    """A store of C m2 on pipes of impedance B fills in B C seconds. A steeper front than that overshoots."""
+    quickest = _quickest_event(parts)
+    for part in (part for part in parts if part.timing.storage and not isinstance(part.device, Boundary)):
+        spans = np.nonzero((circuit.end_nodes == part.branch.a) & grid.elastic)[1]
+        if not spans.size or circuit.fixed[part.branch.a]:
+            continue
+        filling = part.timing.storage / float((1 / grid.impedance[spans]).sum())
+        if quickest / _GENTLE_FRONT < filling < _STEPS_TO_FILL * grid.time_step:
+            yield Notice(
+                "coarse_grid",
+                part.name,
+                f"It is so small that a surge fills it in {filling:.2g} s, and this step blunts the peak "
+                f"that follows. To see that, set settings.time_step to {filling / _FEW_STEPS:.2g} s.",
+            )
 
 
 def pipe_model_notices(grid: Grid) -> Iterator[Notice]:

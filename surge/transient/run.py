@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from surge.arrays import Floats
 from surge.model.device import Outcome
 from surge.steady.state import SteadyState
@@ -14,6 +16,7 @@ from surge.transient.envelopes import Envelopes
 from surge.transient.filling import Filling, find_filling
 from surge.transient.grid import lay_grid
 from surge.transient.grid_review import (
+    cushion_notices,
     friction_notices,
     grid_notices,
     part_notices,
@@ -30,7 +33,7 @@ from surge.transient.stub_review import StubReview, find_suspects
 
 
 class Run:
-    """Sets a march up, and reads its results at any moment."""
+    """Sets a march up, moves it on, and reads its results at any moment."""
 
     def __init__(self, steady: SteadyState, histories: bool, threads: int | None) -> None:
         parts = start_parts(steady)
@@ -42,14 +45,33 @@ class Run:
         tap_flows(taps, {suspect.stub.part.name for suspect in suspects}, parts, packing)
         self.engine = Engine(self.grid, packing, taps, threads)
         self.watch = Watch(self.engine, parts)
-        self.stubs = StubReview(self.grid, suspects, self.engine.first_row())
+        self._stubs = StubReview(self.grid, suspects, self.engine.first_row())
         self._parts = list(running(parts))
 
     def envelopes(self) -> Envelopes:
         return Envelopes.of(self.engine, self._stations, self._circuit)
 
-    def has_pending_device(self) -> bool:
-        return any(part.device.pending(self._state(index)) for index, part in enumerate(self._parts))
+    def advance(self, end: int) -> History:
+        """One chunk. It ends at the next check of the envelopes, so that no result depends on its length."""
+        engine, between = self.engine, self.watch.steps_between_checks
+        block = engine.advance(min(end - engine.steps, between - engine.steps % between))
+        self._stubs.see(block)
+        if engine.steps == end or engine.steps % between == 0:
+            self.watch.check()
+            if self.watch.has_events and self._has_pending_device():
+                self.watch.hold()
+        return block
+
+    def steps_to_settle(self) -> int:
+        """The step by which the extremes will have passed, as far as is known now."""
+        watch, between = self.watch, self.watch.steps_between_checks
+
+        def last_step() -> int:
+            return math.ceil(watch.ends_at / self.grid.time_step / between - 1e-9) * between
+
+        if last_step() <= self.engine.steps and watch.has_events and self.filling():
+            watch.hold()
+        return last_step()
 
     def filling(self) -> Filling | None:
         return find_filling(self.engine, self._circuit, self._parts, self.watch.window)
@@ -69,8 +91,9 @@ class Run:
             *grid_notices(self.grid, self._parts),
             *pipe_model_notices(self.grid),
             *part_notices(self._parts, self._circuit, self.grid.time_step),
+            *cushion_notices(self.grid, self._parts, self._circuit),
             *waveless_notices(self.grid, self._parts),
-            *self.stubs.notices(),
+            *self._stubs.notices(),
             *friction_notices(self.engine),
             *self.grid.notices,
             *steady.notices,
@@ -83,6 +106,9 @@ class Run:
             cavities=cavities,
             notices=tuple(dict.fromkeys(notices)),
         )
+
+    def _has_pending_device(self) -> bool:
+        return any(part.device.pending(self._state(index)) for index, part in enumerate(self._parts))
 
     def _state(self, index: int) -> object:
         packing = self.engine.packing

@@ -276,10 +276,13 @@ def test_a_rigid_neck_at_a_sudden_closure_says_so(bore, is_a_neck):
     assert (coarse.max_pressure < 150 + rise - 2) == ("coarse_grid" in codes(coarse)) == is_a_neck
 
 
-@pytest.mark.parametrize(("reaches", "is_coarse"), [(4, True), (16, True), (100, False)])
-def test_too_few_reaches_for_the_peak_of_a_small_vessel_say_so(reaches, is_coarse):
-    values = SHUT | {"air_chamber.v": {"node": "end", "air_volume": 0.005}, "settings.duration": 12}
-    run, fine = (run_toml(RIG_R, values | {"settings.time_step": 1 / n}) for n in (reaches, 400))
+@pytest.mark.parametrize(
+    ("air", "reaches", "is_coarse"),
+    [(0.1, 4, True), (0.02, 100, False), (0.005, 100, True), (0.005, 400, False)],
+)
+def test_a_step_that_blunts_the_peak_of_a_small_vessel_says_so(air, reaches, is_coarse):
+    values = SHUT | {"air_chamber.v": {"node": "end", "air_volume": air}, "settings.duration": 12}
+    run, fine = (run_toml(RIG_R, values | {"settings.time_step": 1 / n}) for n in (reaches, 1600))
     assert (run.max_pressure < fine.max_pressure - 2) == ("coarse_grid" in codes(run)) == is_coarse
 
 

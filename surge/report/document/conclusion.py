@@ -25,6 +25,8 @@ _MOST_DESIGNS = 3
 _NOISE = 1e-3  # m
 _UNDERMINING = (
     "run_too_short",
+    "still_draining",
+    "tank_near_limit",
     "below_vapour",
     "cavity_too_large",
     "above_rating",

@@ -1,0 +1,72 @@
+"""What is known, or under way, when a run ends."""
+
+import math
+import re
+
+import pytest
+
+from surge.design.verdict import judge
+from tests.rigs import RIG_R, run_toml
+
+SLAM = {"valve.gate.opening": [[0, 1], [0, 0]]}
+# The inlet of a gravity main shuts, and whatever stands at its summit is left to feed the outlet.
+SHUT_INLET = """
+reservoir = { top = { head = 30, elevation = 0 }, outlet = { head = 10, elevation = 0 } }
+junction = { start = { elevation = 0 }, summit = { elevation = 15 } }
+defaults.pipe = { length = 500, diameter = 0.3, wave_speed = 1000, friction_factor = 0.02 }
+pipe = { up = { from = "start", to = "summit" }, down = { from = "summit", to = "outlet" } }
+valve.inlet = { from = "top", to = "start", diameter = 0.3, loss_coefficient = 1, closing_time = 20 }
+"""
+AREA = math.pi * 0.15**2
+
+
+def notice(run, code):
+    return next((notice for notice in run.notices if notice.code == code), None)
+
+
+def figure(message):
+    return float(re.search(r"(?:another|by) ([\d.]+)", message)[1])
+
+
+def outflow(head):
+    """m3/s down the last pipe, from Darcy and Weisbach."""
+    return AREA * math.sqrt(2 * 9.81 * (head - 10) / (0.02 * 500 / 0.3))
+
+
+@pytest.mark.parametrize(("limit", "passes"), [(120, False), (90, True)])
+def test_a_limit_that_breaks_just_after_the_stated_end_fails_the_run(limit, passes):
+    """Joukowsky's rise returns at 2 s as a fall to 150 - 51.9 m."""
+    run = run_toml(RIG_R, SLAM | {"settings.duration": 1, "limits.min_pressure": f"{limit} m"})
+    assert run.min_pressure == pytest.approx(150) and notice(run, "run_too_short")
+    assert judge(run).passes == passes
+
+
+def test_an_air_pocket_that_grows_without_end_says_how_fast():
+    run = run_toml(SHUT_INLET, {"air_valve.vent": {"node": "summit", "inlet_diameter": 0.2}})
+    assert figure(notice(run, "still_draining").message) == pytest.approx(60 * outflow(15), rel=0.05)
+
+
+def test_an_air_pocket_that_has_gone_raises_no_doubt():
+    values = {"reservoir.outlet.head": 18, "air_valve.vent": {"node": "summit", "inlet_diameter": 0.2}}
+    run = run_toml(SHUT_INLET, values)
+    assert notice(run, "air_admitted") and not notice(run, "still_draining")
+
+
+def test_a_one_way_tank_that_is_still_feeding_says_how_long_it_will_last():
+    tank = {"node": "summit", "diameter": 60, "level": 18}
+    gently = {"valve.inlet.closing_time": 200}  # or the shut pipe rings, and moves the flow at the end
+    run = run_toml(SHUT_INLET, {"one_way_tank.feed": tank, "settings.duration": 300, **gently})
+    level = run.history.output("feed", "level")[-1]
+    lasts = (level - 15) * math.pi * 30**2 / outflow(level)
+    assert figure(notice(run, "still_draining").message) == pytest.approx(lasts, rel=0.02)
+
+
+@pytest.mark.parametrize(("diameter", "is_soon"), [(8, True), (30, False)])
+def test_a_storage_tank_that_will_soon_empty_says_when(diameter, is_soon):
+    tank = {"elevation": 18, "initial_level": 2, "max_level": 4, "diameter": diameter}
+    run = run_toml(SHUT_INLET, {"junction.summit": "unset", "tank.summit": tank, "settings.duration": 100})
+    warning, level = notice(run, "tank_near_limit"), run.history.output("summit", "level")[-1]
+    assert bool(warning) == is_soon
+    if warning:
+        lasts = (level - 18) * math.pi * diameter**2 / 4 / outflow(level)
+        assert figure(warning.message) == pytest.approx(lasts, rel=0.02)
