@@ -14,6 +14,7 @@ from surge.model.notice import Notice
 
 TANK_DIAMETER = Number(units.LENGTH, at_least=1e-3, bare_at_most=200)
 LEVEL = Output("level", units.HEAD, "Water level")
+_RECENT = 10.0  # s
 
 
 @dataclass
@@ -28,6 +29,8 @@ class TankState:
     flow: float = 0.0
     spilled: float = 0.0
     emptied_at: float = NEVER
+    recent_flow: float = 0.0
+    """Averaged, so that the waves in its pipes do not show."""
 
 
 @helper
@@ -44,13 +47,14 @@ def tank_law(old: TankState, new: TankState, t: float, dt: float, q: float, ha: 
     new.level = old.floor if emptied else level
     new.emptied_at = first_time(old.emptied_at, emptied, t)
     new.flow = q
+    new.recent_flow = old.recent_flow + (q - old.recent_flow) * min(dt / _RECENT, 1.0)
     return law
 
 
 def time_to_limit(state: TankState) -> float:
-    """The seconds in which its present flow would take it to its top or its floor."""
-    limit = state.top if state.flow > 0 else state.floor
-    return (limit - state.booked) * state.area / state.flow if state.flow else math.inf
+    """The seconds in which its recent flow would take it to its top or its floor."""
+    flow = state.recent_flow
+    return ((state.top if flow > 0 else state.floor) - state.booked) * state.area / flow if flow else math.inf
 
 
 def emptying(name: str, state: TankState) -> Iterator[Notice]:

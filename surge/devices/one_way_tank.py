@@ -77,7 +77,7 @@ class OneWayTank(Connected):
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
         state: TankState = outcome.final
         yield from emptying(self.name, state)
-        if self.pending(state) and state.emptied_at == NEVER:
+        if self.pending(state) and state.recent_flow < 0 and state.emptied_at == NEVER:
             message = (
                 "It was still feeding at the end of the run, at a rate that empties it in another "
                 f"{time_to_limit(state):.0f} s. Check that it will stop, or size it for the whole outage."

@@ -22,6 +22,7 @@ _VOLUMES = Series(
 )
 _SLACK = 5e-4  # m past a limit, so that a tank which merely stands at that limit has not broken it
 _SOON = 900.0  # s
+_RIPPLE = 0.1  # of a level's range
 
 
 @dataclass(kw_only=True)
@@ -94,6 +95,7 @@ class Tank(Boundary):
             level=point.head,
             booked=point.head,
             flow=point.flow,
+            recent_flow=point.flow,
             areas=areas,
         )
 
@@ -124,14 +126,14 @@ class Tank(Boundary):
             yield Notice("tank_overflowed", self.name, message, fails=True)
         elif state.emptied_at == NEVER and self._is_nearing_a_limit(outcome):
             message = (
-                f"At the flow with which the run ends, it will {'spill' if state.flow > 0 else 'empty'} in "
-                f"another {time_to_limit(state):.0f} s. To see what follows, lengthen settings.duration."
+                f"At the rate of the run's end, it will {'spill' if state.recent_flow > 0 else 'empty'} "
+                f"in another {time_to_limit(state):.0f} s. To see what follows, lengthen settings.duration."
             )
             yield Notice("tank_near_limit", self.name, message)
 
     def _is_nearing_a_limit(self, outcome: Outcome) -> bool:
         """A level that only swings has been further that way before."""
         state: StorageState = outcome.final
-        low, high = outcome.lowest["level"], outcome.highest["level"]
-        is_drifting = abs(state.level - (high if state.flow > 0 else low)) < _SLACK < high - low
-        return is_drifting and not (state.flow > 0 and self.overflow) and time_to_limit(state) < _SOON
+        low, high, rises = outcome.lowest["level"], outcome.highest["level"], state.recent_flow > 0
+        is_drifting = abs(state.level - (high if rises else low)) < _RIPPLE * (high - low - _SLACK)
+        return is_drifting and not (rises and self.overflow) and time_to_limit(state) < _SOON

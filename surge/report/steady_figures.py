@@ -77,11 +77,10 @@ def period_figure(period: ExtendedPeriod, display: Display) -> Figure:
         ("Flow", units.FLOW, flows),
     ]
     if pressures:
-        table = np.array(list(pressures.values()))
+        supplied = [at_hour[~np.isnan(at_hour)] for at_hour in np.transpose(list(pressures.values()))]
         spread = {
-            "highest": table.max(axis=0),
-            "median": np.median(table, axis=0),
-            "lowest": table.min(axis=0),
+            word: np.array([pick(each) if each.size else np.nan for each in supplied])
+            for word, pick in (("highest", np.max), ("median", np.median), ("lowest", np.min))
         }
         panels.append(("Pressure at junctions", units.PRESSURE, spread))
     panels = [panel for panel in panels if panel[2]]

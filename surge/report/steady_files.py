@@ -52,14 +52,14 @@ def write_steady(
         files["steady_map.png"] = png(steady_map(state, display, "Steady pressure"))
     if isinstance(result, ExtendedPeriod):
         for name, series, dimension in (
-            ("heads", result.heads, units.HEAD),
+            ("heads", result.supplied_heads, units.HEAD),
             ("flows", result.flows, units.FLOW),
             ("tanks", result.tank_heads, units.HEAD),
         ):
             tables[f"period_{name}"] = steady_tables.series_table(name, result.time, series, dimension)
         files["period.png"] = png(period_figure(result, display))
         if has_map:
-            lowest = np.min(list(result.heads.values()), axis=1)
+            lowest = np.min(list(result.supplied_heads.values()), axis=1)  # NaN if ever cut off
             files["period_map.png"] = png(steady_map(state, display, "Lowest pressure of the period", lowest))
     files |= {f"{name}.csv": csv_bytes(table, display) for name, table in tables.items()}
     return write_files(folder, files, inputs, _OF_STEADY_STATES)

@@ -95,7 +95,7 @@ def series_table(title: str, time: Floats, series: Mapping[str, Floats], dimensi
 def range_table(title: str, series: Mapping[str, Floats], dimension: Dimension) -> Table:
     """Over the hours of an extended period."""
     rows = [
-        [name, *_settled(np.array([each[0], each.min(), each.max(), each[-1]])).tolist()]
+        [name, *_settled(np.array([each[0], np.nanmin(each), np.nanmax(each), each[-1]])).tolist()]
         for name, each in series.items()
     ]
     words = ("Start", "Lowest", "Highest", "End")
@@ -109,12 +109,12 @@ def link_flows(period: ExtendedPeriod, kind: str | None = None) -> dict[str, Flo
 
 
 def junction_pressures(period: ExtendedPeriod) -> dict[str, Floats]:
-    """Of the junctions that have a supply at the start."""
-    network, cut_off = period.start.network, period.start.cut_off
+    """Of the junctions that ever have a supply, with NaN while they have none."""
+    network, heads = period.start.network, period.supplied_heads
     return {
-        name: period.heads[name] - network.elevation[index]
+        name: heads[name] - network.elevation[index]
         for index, name in enumerate(network.model.junctions)
-        if not cut_off[index]
+        if not period.cut_off[index].all()
     }
 
 

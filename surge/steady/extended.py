@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from surge import ceilings
-from surge.arrays import Floats
+from surge.arrays import Flags, Floats
 from surge.errors import InputError, Mistake
 from surge.model.network import Network
 from surge.model.notice import Notice
 from surge.model.operation import HOUR
 from surge.steady.plant import Plant
-from surge.steady.snapshot import snapshot
+from surge.steady.snapshot import shut_tank_notices, snapshot
 from surge.steady.state import SteadyState
 from surge.steady.timeline import clock_text, run_until
 
@@ -31,8 +31,16 @@ class ExtendedPeriod:
     heads: dict[str, Floats]
     flows: dict[str, Floats]
     tank_heads: dict[str, Floats]
+    cut_off: Flags
+    """By node and time. The head of a node that no water reaches is only nominal."""
     notices: tuple[Notice, ...]
     """Each warning once, from the first time at which it arose."""
+
+    @property
+    def supplied_heads(self) -> dict[str, Floats]:
+        """The heads, with NaN wherever a node is cut off."""
+        rows = zip(self.heads.items(), self.cut_off, strict=True)
+        return {name: np.where(cut_off, np.nan, heads) for (name, heads), cut_off in rows}
 
     def to_json(self) -> dict[str, Any]:
         return self.start.to_json() | {
@@ -53,7 +61,7 @@ def extended_period(
     values = (duration / HOUR + 2) * (len(network.nodes) + len(network.spans) + len(network.connections))
     ceilings.HISTORY_VALUES.enforce(values, "duration", "Shorten the period.")
     plant = Plant(network)
-    times, heads, flows = [], [], []
+    times, heads, flows, cut_off = [], [], [], []
     notices: list[Notice] = []
     for time in run_until(plant, duration, "duration"):
         state = snapshot(plant)
@@ -63,12 +71,13 @@ def extended_period(
         prefix = f"At {clock_text(time)}: " if time else ""
         notices += [
             dataclasses.replace(notice, message=prefix + notice.message)
-            for notice in state.notices
+            for notice in (*state.notices, *shut_tank_notices(plant, starts_a_transient=False))
             if (notice.code, notice.element) not in known
         ]
         if time % HOUR == 0 or time == round(duration):
             times.append(time)
             heads.append(state.head)
+            cut_off.append(state.cut_off)
             flows.append(np.array(list(state.flows.values())))
         if progress and duration:
             progress(min(time / duration, 1.0))
@@ -79,5 +88,6 @@ def extended_period(
         heads=by_node,
         flows=dict(zip(start.flows, np.transpose(flows), strict=True)),
         tank_heads={name: by_node[name] for name in (network.node_names[node] for node in plant.tanks)},
+        cut_off=np.transpose(cut_off),
         notices=tuple(notices),
     )

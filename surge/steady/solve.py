@@ -17,4 +17,5 @@ def solve_steady(network: Network) -> SteadyState:
     for _ in run_until(plant, network.model.settings.start_time, "settings.start_time"):
         pass
     state = snapshot(plant)
-    return dataclasses.replace(state, notices=(*state.notices, *shut_tank_notices(plant)))
+    shut = shut_tank_notices(plant, starts_a_transient=True)
+    return dataclasses.replace(state, notices=(*state.notices, *shut))

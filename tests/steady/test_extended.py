@@ -9,6 +9,7 @@ from surge.errors import InputError
 from surge.model.network import wire
 from surge.model.settings import Settings
 from surge.readers.epanet import read_inp
+from surge.report.steady_tables import junction_pressures
 from surge.steady.extended import extended_period
 from surge.steady.solve import solve_steady
 from tests.steady.checks import codes
@@ -47,6 +48,16 @@ def test_a_tank_drains_to_its_minimum_and_the_reservoir_takes_over(model):
     period = extended_period(wire(model()), 7 * HOUR)
     assert period.tank_heads["T"] - 50 == pytest.approx([6, 5, 4, 3, 2, 1, 1, 1])
     assert period.flows["standby"] == pytest.approx([0] * 5 + [0.01] * 3)
+    assert [(notice.code, notice.message[:10]) for notice in period.notices] == [
+        ("tank_emptied", "At 5:00:00")
+    ]
+
+
+def test_a_junction_has_no_pressure_while_it_is_cut_off(model):
+    period = extended_period(wire(model(old="0 CV", new="0 CLOSED")), 7 * HOUR)
+    assert junction_pressures(period)["J"] == pytest.approx(
+        [56, 55, 54, 53, 52] + [math.nan] * 3, abs=0.1, nan_ok=True
+    )
 
 
 @pytest.mark.parametrize("level", [1.50002, 1.50012, 1.50022])
@@ -128,7 +139,8 @@ def test_a_steady_state_can_start_between_two_steps(model):
 def test_a_later_warning_gives_its_time_once(model):
     shares = []
     period = extended_period(wire(model(old="0 CV", new="0 Closed")), 7.5 * HOUR, shares.append)
-    assert [notice.message[:11] for notice in period.notices] == ["At 5:00:00:"]
+    told = [(notice.code, notice.message[:11]) for notice in period.notices]
+    assert told == [("cut_off", "At 5:00:00:"), ("tank_emptied", "At 5:00:00:")]
     assert (period.time[-1], shares[-1]) == (7.5 * HOUR, 1)
 
 

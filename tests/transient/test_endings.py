@@ -54,8 +54,7 @@ def test_an_air_pocket_that_has_gone_raises_no_doubt():
 
 def test_a_one_way_tank_that_is_still_feeding_says_how_long_it_will_last():
     tank = {"node": "summit", "diameter": 60, "level": 18}
-    gently = {"valve.inlet.closing_time": 200}  # or the shut pipe rings, and moves the flow at the end
-    run = run_toml(SHUT_INLET, {"one_way_tank.feed": tank, "settings.duration": 300, **gently})
+    run = run_toml(SHUT_INLET, {"one_way_tank.feed": tank, "settings.duration": 200})
     level = run.history.output("feed", "level")[-1]
     lasts = (level - 15) * math.pi * 30**2 / outflow(level)
     assert figure(notice(run, "still_draining").message) == pytest.approx(lasts, rel=0.02)
