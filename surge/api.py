@@ -132,16 +132,13 @@ class Case:
         progress: Progress | None = None,
     ) -> Sweep:
         """Run every combination of the values in ``vary``. With ``out`` an interrupted sweep resumes."""
-        from surge.design.requests import check_sweep
         from surge.design.sweep import JOURNAL, sweep
 
-        with telling_all(self._file, "trials", names := _listed(scenarios)):
-            check_sweep(self._file, vary or {}, study)
         result = sweep(
             self._file,
             vary,
             study=study,
-            scenarios=names,
+            scenarios=_listed(scenarios),
             points=points,
             journal=None if out is None else Path(out, JOURNAL),
             workers=workers,

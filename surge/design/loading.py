@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from surge.errors import Mistake
 from surge.readers.case import CaseFile, read_case
+from surge.readers.layout import SIZING_TABLES
 from surge.readers.measured import read_measured
 from surge.readers.values import stop_all_work
 
@@ -72,7 +73,7 @@ def _reviewed(case: CaseFile) -> tuple[CaseFile, list[Mistake]]:
         )
     reader.attempt(case.models, own)
     reader.attempt(read_measured, case)
-    if any(case.tables.get(name) for name in ("sizing", "costs", "uncertainty")):
+    if any(case.tables.get(name) for name in SIZING_TABLES):
         from surge.design.sizing.study import read_studies
 
         reader.attempt(read_studies, case, True)

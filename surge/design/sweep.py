@@ -10,17 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from surge.design import SWEEP_POINTS
+from surge.design.requests import check_sweep
 from surge.design.scenarios import Progress
 from surge.design.sizing.overlay import Overlay
 from surge.design.sizing.result import Point
 from surge.design.sizing.study import read_studies, scenarios_with
 from surge.design.sizing.variables import Variable
+from surge.design.starting import telling_all
 from surge.design.sweep_axes import Axis, read_axes
 from surge.design.sweep_journal import Journal
 from surge.design.trials.choice import open_workers
 from surge.design.trials.job import Job, Summary
 from surge.design.trials.workers import Workers
-from surge.errors import InputError, Mistake, SurgeError, suggest
+from surge.errors import InputError, Mistake, SurgeError
 from surge.model.system import Model
 from surge.readers.case import CaseFile
 from surge.readers.toml_text import split_key
@@ -154,11 +156,12 @@ def sweep(
 def _plan(
     case: CaseFile, vary: Mapping[str, Axis], study: str | None, scenarios: list[str], points: int
 ) -> tuple[list[Variable], dict[str, Model]]:
+    with telling_all(case, "trials", scenarios):
+        check_sweep(case, vary, study)
     taken: Sequence[Variable] = ()
     if study is not None:
-        if study not in (studies := read_studies(case).studies):
-            raise InputError(Mistake("--study", f'no study "{study}". {suggest(study, studies)}', case.file))
-        taken, scenarios = studies[study].variables, scenarios or list(studies[study].scenarios)
+        chosen = read_studies(case).studies[study]
+        taken, scenarios = chosen.variables, scenarios or list(chosen.scenarios)
     elif not vary:
         remedy = 'Give --vary "pump.duty.flywheel=0:200:21", or --study NAME.'
         raise InputError(Mistake("--vary", f"there is nothing to sweep. {remedy}"))

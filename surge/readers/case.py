@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from surge import ceilings
 from surge.errors import InputError, Mistake, SolverError, nearest, suggest
 from surge.model.keys import keys_of
 from surge.model.notice import Notice
@@ -37,6 +39,8 @@ from surge.readers.text import read_text
 from surge.readers.toml_text import Tables, join_key, split_key
 from surge.readers.values import ValueReader
 from surge.version import CASE_FORMAT
+
+_EPANET_HEADING = re.compile(r"^[ \t]*\[JUNCTIONS\]", re.MULTILINE | re.IGNORECASE)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -236,9 +240,10 @@ class CaseFile:
 def read_case(path: str | Path, values: Mapping[str, Any] | None = None) -> CaseFile:
     """Read a TOML case or a bare EPANET file. ``values`` sets dotted keys over every scenario."""
     path = Path(path)
-    if path.suffix.lower() == ".inp":
+    suffix = path.suffix.lower()
+    text = "" if suffix == ".inp" else read_text(path)
+    if suffix == ".inp" or (suffix != ".toml" and _EPANET_HEADING.search(text)):
         return _case({"network": path.name}, "", path.parent, str(path), values or {}, set())
-    text = read_text(path)
     return _case({}, text, path.parent, str(path), values or {}, {path})
 
 
@@ -339,6 +344,7 @@ def _as_layers(values: Mapping[str, Any]) -> list[Tables]:
     for dotted, value in values.items():
         if not (path := split_key(dotted)):
             raise InputError(Mistake("", f'"{dotted}" is not a key. Write it like pump.duty.flywheel.'))
+        ceilings.NESTING.enforce(len(path), join_key(*path[:3]), "Check the dots in this key.")
         layers.append(nested(path, value))
     return layers
 

@@ -53,7 +53,8 @@ TABLES: dict[str, type[Element]] = {
 }
 """The tables of a model that stand once."""
 
-STUDY_TABLES = ("sizing", "costs", "uncertainty", "measured")
+SIZING_TABLES = ("sizing", "costs", "uncertainty")
+STUDY_TABLES = (*SIZING_TABLES, "measured")
 """Tables that describe work to be done on the scenarios, and so cannot differ between them."""
 
 

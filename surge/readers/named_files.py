@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,14 @@ from typing import Any
 
 def named_files(folder: Path, *tables: Any) -> set[Path]:
     """Any text in ``tables`` that is the path of a file counts, since overruled values are never checked."""
-    spellings = {spelling for text in _texts(tables) for spelling in (text, text.replace("\\", "/"))}
-    return {folder / name for name in spellings if os.path.isfile(folder / name)}  # noqa: PTH113 (never raises)
+    names = {spelling for text in set(_texts(tables)) for spelling in spellings(text)}
+    return {folder / name for name in names if os.path.isfile(folder / name)}  # noqa: PTH113 (never raises)
+
+
+def spellings(path: str) -> list[str]:
+    """With either kind of slash and accent: macOS stores an accent apart from its letter."""
+    forward = path.replace("\\", "/")
+    return [path, forward, unicodedata.normalize("NFC", forward), unicodedata.normalize("NFD", forward)]
 
 
 def _texts(value: Any) -> Iterator[str]:

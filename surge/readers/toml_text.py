@@ -73,7 +73,8 @@ def _mended(line: str, cause: str) -> str:
         return line
     if "overwrite" in cause:
         return ""
-    line = re.sub(_SPECIAL_SPACES, " ", re.sub(_CURLY_QUOTES, '"', line)).replace("\\", "/")
+    line = re.sub(f'("[^"]*")|{_CURLY_QUOTES}', lambda found: found[1] or '"', line)
+    line = re.sub(_SPECIAL_SPACES, " ", line).replace("\\", "/")
     line = re.sub(r"^([^=\[{]*=\s*-?\d+),(?=\d)(?!\d{3}\b)", r"\1.", line)  # 1,600 could be either
     line = re.sub(r"(?<=[\s=\[,-])\.(?=\d)", "0.", line)
     line = re.sub(r"(?i)=\s*(true|false)\b", lambda flag: flag[0].lower(), line)
@@ -92,7 +93,7 @@ def _respelt(value: Any) -> Any:
 
 
 def _syntax_remedy(cause: str, line: str) -> str:
-    if re.search(_CURLY_QUOTES, line):
+    if re.search(_CURLY_QUOTES, re.sub('"[^"]*"', "", line)):  # inside text they are at home
         return 'Replace the curly quotes with straight ones (").'
     if re.search(_SPECIAL_SPACES, line):
         return "It holds a no-break or other special space, as pasted text may. Retype its spaces."

@@ -32,6 +32,7 @@ from surge.model.keys import (
 )
 from surge.readers.gaps import Gaps, may_follow_from
 from surge.readers.layout import Header
+from surge.readers.named_files import spellings
 from surge.readers.tables import TableSource, read_series
 from surge.readers.text import suggest_file
 
@@ -171,7 +172,7 @@ class ValueReader:
 
     def file(self, name: str, path: str) -> Path | None:
         """A file that the case names. Paths are relative to the case, with either kind of slash."""
-        for spelling in (name, name.replace("\\", "/")):
+        for spelling in spellings(name):
             try:
                 if (file := self.folder / spelling).is_file():
                     self.files.add(file)

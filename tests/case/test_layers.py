@@ -69,6 +69,30 @@ def test_a_case_loads_however_it_was_saved(tmp_path, encoding, newline):
     assert solve_steady(wire(read_case(file).model())).heads["pré"] == pytest.approx(150)
 
 
+def test_a_file_is_found_however_its_accents_are_stored(tmp_path):
+    (tmp_path / "co\u0302te.csv").write_text("Chainage (m),Level (m)\n0,0\n500,7\n1000,0\n")
+    model = model_of(RIG_R, {"pipe.main.profile": "c\u00f4te.csv"}, folder=tmp_path)
+    assert max(level for _, level in model.pipes["main"].profile) == 7
+
+
+def test_an_epanet_file_is_known_under_any_name(tmp_path):
+    network = "[JUNCTIONS]\nJ 10\n[RESERVOIRS]\nR 60\n[PIPES]\nP R J 100 300 100\n[OPTIONS]\nUnits LPS\n"
+    (tmp_path / "network.txt").write_text(network)
+    assert surge.load(tmp_path / "network.txt").steady().heads["J"] == pytest.approx(60)
+
+
+def test_an_apostrophe_in_text_is_not_blamed_for_a_slip_beside_it():
+    with pytest.raises(surge.InputError) as raised:
+        surge.loads('title\xa0= "Ch\u00e2teau d\u2019eau"\n' + RIG_R.replace("head = 0", "head = nan"))
+    slip, other = raised.value.mistakes
+    assert "no-break" in slip.message and other.key == "reservoir.outlet.head"
+
+
+def test_a_key_that_is_set_may_not_nest_without_end():
+    with pytest.raises(surge.InputError, match="SURGE_MAX_NESTING"):
+        surge.loads(RIG_R, {"a." * 5000 + "b": 1})
+
+
 def test_sdr_may_be_written_in_capitals():
     lower, upper = (
         model_of(RIG_R.replace("wave_speed = 1000", f'material = "PE100"\n{name} = 11'))

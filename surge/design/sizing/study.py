@@ -16,6 +16,7 @@ from surge.errors import InputError, Mistake, nearest, suggest
 from surge.model.study import StudyKeys
 from surge.model.system import Model
 from surge.readers.case import CaseFile
+from surge.readers.layout import SIZING_TABLES
 from surge.readers.toml_text import join_key, split_key
 from surge.readers.values import ValueReader, stop_all_work
 
@@ -70,7 +71,7 @@ def read_studies(case: CaseFile, strict: bool = False) -> Studies:
 
 def draft_studies(case: CaseFile, strict: bool = False) -> Studies:
     """As ``read_studies``, but the mistakes are returned."""
-    stated = any(case.tables.get(name) for name in ("sizing", "costs", "uncertainty"))
+    stated = any(case.tables.get(name) for name in SIZING_TABLES)
     drafts, reader = case.drafts() if stated else {}, case.reader()
     models = {name: draft.model for name, draft in drafts.items()}
     for draft in drafts.values():
