@@ -56,6 +56,10 @@ class Sets:
     recent_speed: float = 0.0
     tripped: float = 0.0
     lift: float = 0.0
+    flow_integral: float = 0.0
+    """Over time, like the next two, so that two states give the mean duty between them."""
+    suction_integral: float = 0.0
+    lift_integral: float = 0.0
 
 
 @dataclass(kw_only=True)
@@ -69,12 +73,15 @@ class SuterSets(Sets):
 
 @helper
 def _through_valves(
-    old: Sets, new: Sets, t: float, dt: float, q: float, lift: float, head: float, slope: float
+    old: Sets, new: Sets, t: float, dt: float, q: float, ha: float, hb: float, head: float, slope: float
 ) -> Residual:
     """The law of sets that give ``head`` with ``slope`` dh/dv, both over rated, behind their valves."""
-    flow = q / old.count
+    flow, lift = q / old.count, hb - ha
     new.flow = flow
     new.lift = lift
+    new.flow_integral = old.flow_integral + flow * dt
+    new.suction_integral = old.suction_integral + ha * dt
+    new.lift_integral = old.lift_integral + lift * dt
     new.run_out = old.run_out
     new.recent_flow, new.recent_speed = flow, new.speed_ratio
     new.tripped = 0.0
@@ -128,7 +135,7 @@ def parabolic_law(old: Sets, new: Sets, t: float, dt: float, q: float, ha: float
         a_by_v *= a
     new.speed_ratio = a
     head, slope = (4.0 * a * a - v * abs(v)) / 3.0, (8.0 * a * a_by_v - 2.0 * abs(v)) / 3.0
-    return _through_valves(old, new, t, dt, q, hb - ha, head, slope)
+    return _through_valves(old, new, t, dt, q, ha, hb, head, slope)
 
 
 def suter_tables(pump: FourQuadrant, exact_at: Sequence[float]) -> tuple[Table, Table]:
@@ -196,4 +203,4 @@ def suter_law(
         a, a_by_v = _coast(old, a, v, (dt if dt < t - old.trip_at else t - old.trip_at) / old.run_down_time)
     new.speed_ratio = a
     head, by_a, by_v = _homologous(old.heads, a, v)
-    return _through_valves(old, new, t, dt, q, hb - ha, head, by_v + by_a * a_by_v)
+    return _through_valves(old, new, t, dt, q, ha, hb, head, by_v + by_a * a_by_v)

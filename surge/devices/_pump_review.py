@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from surge.devices._pump_keys import EFFICIENCY, NPSH, RPM, TRICKLE, PumpKeys, value_at
+from surge.devices._pump_keys import EFFICIENCY, NPSH, RPM, TRICKLE, DischargeValve, PumpKeys, value_at
+from surge.devices._pump_laws import SHUT, Sets
 from surge.hydraulics.suter_fits import shares_of_fits
 from surge.model.device import OperatingPoint, Outcome
 from surge.model.notice import Notice
@@ -12,53 +14,131 @@ from surge.model.notice import Notice
 _NEAR_RATED = (0.5, 1.5)  # times the rated flow: how far a curve guessed from one point is trusted
 _SLACK = 1.01
 _NOTICEABLE = 1e-3  # of the rated flow
+_SETTLED = 0.02  # of the flow, from one stretch of the run to the next
+
+
+@dataclass(frozen=True, kw_only=True)
+class Duty:
+    """Where one set works."""
+
+    speed: float
+    flow: float
+    suction_head: float
+    lift: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ending:
+    """How the events leave some sets: at the end of the run, or just before their trip."""
+
+    state: Sets
+    time: float
+    duty: Duty
+    """The mean over the last stretch of the run, in which passing waves cancel."""
+    flow_before: float
+    """The mean over the stretch before that."""
+    swings: bool
+    """Whether vessels or tanks may swing for longer than a stretch."""
+
+    @property
+    def trend(self) -> int:
+        """1 while the flow still rises, -1 while it falls, and 0 once it has settled."""
+        change = self.duty.flow - self.flow_before
+        slack = _NOTICEABLE * self.state.rated_flow + _SETTLED * abs(self.duty.flow)
+        return (change > slack) - (change < -slack)
 
 
 def steady_doubts(pump: PumpKeys, point: OperatingPoint) -> Iterator[Notice]:
     """What is wrong with the duty before anything happens."""
-    speed = pump.steady_speed(point)
-    if speed == 0 or pump.steady_opening == 0:
+    yield from _steady_doubts(pump, point).values()
+
+
+def final_doubts(pump: PumpKeys, point: OperatingPoint, ending: Ending, shut_in: bool) -> Iterator[Notice]:
+    """What is wrong with the duty once the events are over, and has not been said of the run already."""
+    duty, state, valve = ending.duty, ending.state, pump.discharge_valve
+    if duty.speed == 0 or ending.time <= state.shut_until or (valve and _is_shut(valve, ending)):
         return
-    rating = pump.rating(point.fluid, point)
-    flow, lift = point.flow / pump.count, point.head_to - point.head
+    if abs(duty.flow) < _NOTICEABLE * state.rated_flow:
+        duty = replace(duty, flow=0.0)
+    doubts = dict(_duty_doubts(pump, point, duty, "final"))
+    unsaid = doubts.keys() - _steady_doubts(pump, point).keys()
+    if _ran_out(pump, point, state):
+        unsaid.discard("too much")
+    # A small flow may be on its way up, in the trough of a slow swing, or held back on purpose.
+    if shut_in or ending.trend > 0 or (ending.swings and ending.trend):
+        unsaid -= {"nothing", "too little", "unstable"}
+    yield from (notice for kind, notice in doubts.items() if kind in unsaid)
+
+
+def _is_shut(valve: DischargeValve, ending: Ending) -> bool:
+    return value_at(valve.opening, ending.time - ending.state.valve_clock) <= SHUT
+
+
+def _steady_doubts(pump: PumpKeys, point: OperatingPoint) -> dict[str, Notice]:
+    speed, lift = pump.steady_speed(point), point.head_to - point.head
+    if speed == 0 or pump.steady_opening == 0:
+        return {}
+    duty = Duty(speed=speed, flow=point.flow / pump.count, suction_head=point.head, lift=lift)
+    return dict(_duty_doubts(pump, point, duty, "steady"))
+
+
+def _duty_doubts(
+    pump: PumpKeys, point: OperatingPoint, duty: Duty, stage: str
+) -> Iterator[tuple[str, Notice]]:
+    """Each doubt about a running set, after a name for its kind."""
+    rating, speed, flow = pump.rating(point.fluid, point), duty.speed, duty.flow
     if flow <= TRICKLE:
         shutoff = speed**2 * pump.four_quadrant(rating).shutoff_head
-        facts = "" if pump.power else f": it faces {lift:.1f} m and gives at most {shutoff:.1f} m"
-        yield Notice(
-            "pump_cannot_lift",
-            pump.name,
-            f"It {'runs in reverse flow' if flow < -TRICKLE else 'delivers nothing'} in the steady state"
-            f"{facts}. Check its head, its speed, the water levels and the valves.",
+        facts = "" if pump.power else f": it faces {duty.lift:.1f} m and gives at most {shutoff:.1f} m"
+        message = (
+            f"It {'runs in reverse flow' if flow < -TRICKLE else 'delivers nothing'} in the {stage} state"
+            f"{facts}. Check its head, its speed, the water levels and the valves."
         )
+        yield "nothing", Notice("pump_cannot_lift", pump.name, message)
         return
     low, high = _known_flows(pump) or (ratio * rating.flow for ratio in _NEAR_RATED)
     if not low / _SLACK <= flow / speed <= high * _SLACK:
         known = "its curve" if pump.curve else "the range in which its rated point says much"
-        yield Notice(
-            "pump_off_curve",
-            pump.name,
-            f"Its steady flow, {flow:.4g} m3/s a set, is outside {known} ({low * speed:.4g} to "
+        message = (
+            f"Its {stage} flow, {flow:.4g} m3/s a set, is outside {known} ({low * speed:.4g} to "
             f"{high * speed:.4g} m3/s), so its head there is a guess. Check the duty, or give a curve that "
-            "covers it.",
+            "covers it."
+        )
+        yield (
+            "too much" if flow / speed > high else "too little",
+            Notice("pump_off_curve", pump.name, message),
         )
     if not pump.power and pump.four_quadrant(rating).at(flow / speed)[1] > 0:
-        yield Notice(
-            "pump_off_curve",
-            pump.name,
-            f"At its steady flow, {flow:.4g} m3/s a set, its head rises with flow. Such a duty can be "
-            "unstable, and may start to swing with no event. Move it to the falling part of the curve.",
+        message = (
+            f"At its {stage} flow, {flow:.4g} m3/s a set, its head rises with flow. Such a duty can be "
+            "unstable, and may start to swing with no event. Move it to the falling part of the curve."
         )
-    if listed := pump.listed(NPSH):
-        needed = speed**2 * value_at(listed, flow / speed)
-        # A sump has no elevation of its own, and neither has a reservoir that the pump feeds directly.
-        level = point.elevation_to if point.head_to - point.elevation_to > lift / 2 else point.elevation
-        if (available := point.head - level - point.fluid.vapour_head) < needed:
-            yield Notice(
-                "pump_npsh",
-                pump.name,
-                f"At elevation {level:.1f} m it has {available:.1f} m of NPSH and needs {needed:.1f} m, so "
-                "it cavitates and will not follow its curve. Lower the pump or raise the suction head.",
-            )
+        yield "unstable", Notice("pump_off_curve", pump.name, message)
+    if shortage := _npsh_shortage(pump, point, duty, stage):
+        yield "suction", Notice("pump_npsh", pump.name, shortage)
+
+
+def _npsh_shortage(pump: PumpKeys, point: OperatingPoint, duty: Duty, stage: str) -> str | None:
+    # A sump has no elevation of its own, and neither has a reservoir that the pump feeds directly.
+    delivery_pressure = duty.suction_head + duty.lift - point.elevation_to
+    at_delivery = point.from_sump or delivery_pressure > duty.lift / 2
+    level = point.elevation_to if at_delivery else point.elevation
+    available = duty.suction_head - level - point.fluid.vapour_head
+    if available < 0 and point.from_sump:
+        return (
+            f"Its water lies {level - duty.suction_head:.1f} m under its delivery node, and the atmosphere "
+            f"lifts water by {-point.fluid.vapour_head:.1f} m at most. That holds only for a submersible or "
+            "can pump: put its delivery node down at the pump, with the riser as a pipe. Otherwise check "
+            "the levels."
+        )
+    listed = pump.listed(NPSH)
+    if listed and available < (needed := duty.speed**2 * value_at(listed, duty.flow / duty.speed)):
+        return (
+            f"At elevation {level:.1f} m it has {available:.1f} m of NPSH and needs {needed:.1f} m in the "
+            f"{stage} state, so it cavitates and will not follow its curve. Lower the pump or raise the "
+            "suction head."
+        )
+    return None
 
 
 def transient_doubts(pump: PumpKeys, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
@@ -68,14 +148,12 @@ def transient_doubts(pump: PumpKeys, point: OperatingPoint, outcome: Outcome) ->
     if pump.trip_at is not None and outcome.highest["speed_ratio"] == 0 and speed == 0:
         message = "It is at rest, so its trip changes nothing. Trip a running pump, or start when it runs."
         yield Notice("device_idle", pump.name, message)
-    last = (_known_flows(pump) or (0, 2 * rating.flow))[1] * _SLACK
-    began_within = point.flow / pump.count <= last * speed or speed == 0
-    if final.run_out > last and began_within:
+    if last := _ran_out(pump, point, final):
         yield Notice(
             "pump_off_curve",
             pump.name,
             f"While powered it ran out to {final.run_out:.4g} m3/s a set (referred to rated speed), past the "
-            f"end of its curve at {last / _SLACK:.4g} m3/s. Extend the curve, and check NPSH and motor load.",
+            f"end of its curve at {last:.4g} m3/s. Extend the curve, and check NPSH and motor load.",
         )
     if least_flow < -_NOTICEABLE * rating.flow and (pump.is_parabolic or not final.tripped):
         remedy = (
@@ -126,6 +204,13 @@ def estimates(pump: PumpKeys, point: OperatingPoint, outcome: Outcome) -> Iterat
         guesses.append("Its characteristic is taken as parabolic. Give a curve or a characteristic.")
     for guess in guesses:
         yield Notice("estimated_input", pump.name, guess)
+
+
+def _ran_out(pump: PumpKeys, point: OperatingPoint, state: Sets) -> float | None:
+    """The flow at the end of the curve, if the run took the sets past it."""
+    last, speed = (_known_flows(pump) or (0, 2 * state.rated_flow))[1], pump.steady_speed(point)
+    began_within = point.flow / pump.count <= last * _SLACK * speed or speed == 0
+    return last if state.run_out > last * _SLACK and began_within else None
 
 
 def _known_flows(pump: PumpKeys) -> tuple[float, float] | None:

@@ -31,6 +31,8 @@ class OperatingPoint:
     head_to: float = 0.0
     """At node b, for a link."""
     elevation_to: float = 0.0
+    from_sump: bool = False
+    """Of a link: it leads straight from open water to a junction, and is not part of an EPANET network."""
     setting: float | None = None
     """A pump's speed ratio or a regulator's setting, after patterns and controls."""
     status: str = "open"

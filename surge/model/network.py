@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from surge.arrays import Floats
+from surge.arrays import Flags, Floats
 from surge.model.device import Boundary, Device, LinkDevice, NodeDevice, Placed
 from surge.model.keys import Rows
 from surge.model.laws import FixedHead, Storage
@@ -50,6 +50,17 @@ class Network:
         """The junctions' time tables of demand, by node."""
         junctions = self.model.junctions.values()
         return {node: each.demand for node, each in enumerate(junctions) if isinstance(each.demand, tuple)}
+
+    @cached_property
+    def is_open_water(self) -> Flags:
+        """True for each node that is a boundary."""
+        flags = np.zeros(len(self.nodes), bool)
+        flags[[each.a for each in self.connections if isinstance(each.device, Boundary)]] = True
+        return flags
+
+    def leaves_sump(self, link: Connection) -> bool:
+        """Whether it leads from open water to a junction. In an EPANET file that is how a well is drawn."""
+        return bool(self.is_open_water[link.a] and not (self.is_open_water[link.b] or self.model.from_epanet))
 
     @property
     def elevation(self) -> Floats:

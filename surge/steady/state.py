@@ -42,6 +42,7 @@ class SteadyState:
             elevation=float(elevation[connection.a]),
             head_to=float(self.head[connection.b]) if is_link else 0.0,
             elevation_to=float(elevation[connection.b]) if is_link else 0.0,
+            from_sump=is_link and self.network.leaves_sump(connection),
             setting=self.device_setting[index],
             status=self.device_status[index],
         )

@@ -11,6 +11,7 @@ from surge.transient.cavities import cavity_notices, find_cavities
 from surge.transient.channels import Taps, choose_taps, running, tap_flows
 from surge.transient.circuit import build_circuit
 from surge.transient.duration import Watch
+from surge.transient.duty_review import DutyReview
 from surge.transient.engine import Engine
 from surge.transient.envelopes import Envelopes
 from surge.transient.filling import Filling, find_filling
@@ -26,7 +27,7 @@ from surge.transient.grid_review import (
 from surge.transient.history import History
 from surge.transient.packing import pack
 from surge.transient.parts import start_parts
-from surge.transient.pressure_review import rating_notices, vapour_notices
+from surge.transient.pressure_review import elevation_notices, rating_notices, vapour_notices
 from surge.transient.result import DeviceResult, Transient
 from surge.transient.stations import place_stations
 from surge.transient.stub_review import StubReview, find_suspects
@@ -47,6 +48,7 @@ class Run:
         self.watch = Watch(self.engine, parts)
         self._stubs = StubReview(self.grid, suspects, self.engine.first_row())
         self._parts = list(running(parts))
+        self.duties = DutyReview(self.engine, self._circuit, self._parts, self.watch, self._state)
 
     def envelopes(self) -> Envelopes:
         return Envelopes.of(self.engine, self._stations, self._circuit)
@@ -56,6 +58,7 @@ class Run:
         engine, between = self.engine, self.watch.steps_between_checks
         block = engine.advance(min(end - engine.steps, between - engine.steps % between))
         self._stubs.see(block)
+        self.duties.read()
         if engine.steps == end or engine.steps % between == 0:
             self.watch.check()
             if self.watch.has_events and self._has_pending_device():
@@ -87,6 +90,7 @@ class Run:
             *(notice for r in devices.values() for notice in r.device.review(r.point, r.outcome)),
             *vapour_notices(envelopes, bool(cavities)),
             *rating_notices(envelopes),
+            *(elevation_notices(envelopes) if self.watch.has_events else ()),
             *cavity_notices(cavities),
             *grid_notices(self.grid, self._parts),
             *pipe_model_notices(self.grid),
@@ -108,7 +112,8 @@ class Run:
         )
 
     def _has_pending_device(self) -> bool:
-        return any(part.device.pending(self._state(index)) for index, part in enumerate(self._parts))
+        pending = (part.device.pending(self._state(index)) for index, part in enumerate(self._parts))
+        return any(pending) or self.duties.awaits_slowed_pump()
 
     def _state(self, index: int) -> object:
         packing = self.engine.packing

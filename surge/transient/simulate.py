@@ -63,7 +63,9 @@ def simulate(
             progress(engine.steps / end)
     result = run.result(recorder.history())
     doubt = doubt_about_duration(run, result) if stated else doubt_at_giving_up(run)
-    return dataclasses.replace(result, notices=(doubt, *result.notices)) if doubt else result
+    # The duties are judged last, since a look past the stated end shows best where they settle.
+    notices = (*filter(None, [doubt]), *result.notices, *run.duties.notices())
+    return dataclasses.replace(result, notices=notices)
 
 
 def check_start(steady: SteadyState) -> None:

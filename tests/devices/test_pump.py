@@ -304,6 +304,52 @@ def test_a_doubtful_duty_says_so(pump, values, code, words):
     assert words in warned(run(pump, values), code)
 
 
+START = "speed_schedule = [[0, 0], [5, 1]]\n"
+LINE_VALVE = (
+    '[valve.gate]\npipe = "main"\nchainage = 900\ndiameter = 0.75\nloss_coefficient = 1\nopening = {}\n'
+)
+SHUTS, OPENS = (LINE_VALVE.format(rows) for rows in ("[[0, 1], [1, 0]]", "[[0, 0], [5, 1]]"))
+
+
+@pytest.mark.parametrize(
+    ("pump", "level", "code", "words"),
+    [
+        (PARABOLIC + START, 100, "pump_cannot_lift", "faces 100.0 m and gives at most 80.0 m"),
+        (PARABOLIC + START + "trip_at = 40", 100, "pump_cannot_lift", "gives at most 80.0 m"),
+        (PARABOLIC + START + OPENS, 100, "pump_cannot_lift", "gives at most 80.0 m"),
+        (PARABOLIC + "speed_schedule = [[0, 1], [1, 0.85]]", 60, "pump_cannot_lift", "gives at most 57.8 m"),
+        (PARABOLIC + START, 5, "pump_off_curve", "final flow, 0.9"),  # 80 - 80 Q^2 = 5 + 7 Q^2
+        (PARABOLIC + OPENS, 5, "pump_off_curve", "final flow, 0.9"),
+        (PARABOLIC + "count = 4\ntripping = 3\ntrip_at = 0", 20, "pump_off_curve", "final flow, 0.8"),
+        ("curve = [[0.5, 60, 0.8, 13]]\n" + START, 60, "pump_npsh", "has 12.1 m of NPSH and needs 13.0 m"),
+    ],
+)
+def test_the_duty_that_the_events_leave_is_judged_too(pump, level, code, words):
+    assert words in warned(run(pump, {**FRICTION, "reservoir.top.head": level}), code)
+
+
+@pytest.mark.parametrize(
+    "pump",
+    [
+        PARABOLIC + START,
+        PARABOLIC + SHUTS,
+        PARABOLIC + SHUTS + '[air_chamber.vessel]\nnode = "station"\nair_volume = 2',
+        PARABOLIC + BYPASS + "count = 2\ntripping = 1\ntrip_at = 0\n" + SHUTS,
+        PARABOLIC + START + LINE_VALVE.format("[[0, 0]]"),
+        PARABOLIC + VALVE.format("opening = [[0, 1], [5, 0]]"),
+        PARABOLIC + "speed_schedule = [[0, 1], [5, 0]]",
+    ],
+)
+def test_a_sound_start_or_stop_or_a_valve_shut_on_purpose_raises_no_doubt(pump):
+    assert not [notice for notice in run(pump, FRICTION).notices if notice.code.startswith("pump_")]
+
+
+@pytest.mark.parametrize(("depth", "is_doubted"), [(10, False), (10.3, True)])  # the air lifts water 10.1 m
+def test_water_deeper_than_the_air_can_lift_needs_a_submersible_pump(depth, is_doubted):
+    result = run(PARABOLIC, {"reservoir.sump.head": -2 - depth})
+    assert ("submersible" in warned(result, "pump_npsh")) == is_doubted
+
+
 def test_an_ordinary_trip_raises_no_doubt_about_the_pump():
     for pump in (PARABOLIC, RADIAL, DATASHEET + ROTOR + 'characteristic = "ns25"\n'):
         assert not [notice for notice in run(pump + "trip_at = 0").notices if notice.element == "set"]

@@ -31,6 +31,7 @@ _UNDERMINING = (
     "cavity_too_large",
     "above_rating",
     "coarse_grid",
+    "elevation_assumed",
     "pump_cannot_lift",
     "off_curve",
 )
