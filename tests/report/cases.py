@@ -14,7 +14,7 @@ CLOSURE = f"""{RIG_R}opening = [[0.1, 1], [0.1, 0]]
 
 [settings]
 duration = 9
-time_step = 0.02
+time_step = 0.01
 
 [limits]
 max_pressure = "190 m"
@@ -25,7 +25,7 @@ RISING_MAIN = """
 title = "A rising main"
 
 [settings]
-time_step = 0.02
+time_step = 0.01
 
 [limits]
 max_pressure = "60 m"
