@@ -26,7 +26,8 @@ from surge.transient.parts import Part, start_parts
 from surge.transient.result import Transient
 from surge.transient.run import Run
 
-_TOLERANCE = 0.01  # of the greatest volume that was stored or released
+TOLERANCE = 0.01
+"""Of the greatest volume that was stored or released."""
 _MOMENTS = 100  # at least, at which the books are compared
 _MOST_READINGS = 2e8  # grid points times steps
 _ROUNDING = 1e-9  # of the water in the pipes
@@ -65,7 +66,7 @@ def check_mass_balance(transient: Transient) -> Check:
     if coarser > 1:
         grid = lay_grid(restated(grid.steady, time_step=grid.time_step * coarser), ())
     balance = mass_balance(grid, round(transient.duration / grid.time_step))
-    holds = balance.error <= _TOLERANCE * balance.moved + balance.slack
+    holds = balance.error <= TOLERANCE * balance.moved + balance.slack
     wording = "Net inflow and storage never differ by more than {error}, while {moved} is stored or released."
     if not holds:
         wording = (
