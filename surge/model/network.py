@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from surge.arrays import Flags, Floats
+from surge.arrays import Flags, Floats, Ints
 from surge.model.device import Boundary, Device, LinkDevice, NodeDevice, Placed
 from surge.model.keys import Rows
 from surge.model.laws import FixedHead, Storage
@@ -82,9 +82,9 @@ class Network:
                 law, given = connection.device.steady_law(self.model.fluid), connection.device.end_elevation()
                 surface[connection.a] = law.head if isinstance(law, FixedHead | Storage) else np.nan
                 stated[connection.a] = np.nan if given is None else given
-        ends = _end_elevations(spans, stated, surface, is_cut=len(spans) > len(self.model.pipes))
+        ends = self._end_elevations(stated, surface)
 
-        lowest_end = _lowest_at_nodes(spans, ends, stated.size)
+        lowest_end = _lowest_at_nodes(np.array([spans.start_node, spans.end_node]), ends, stated.size)
         for link in self.connections:  # two links at one chainage have a node between them that no pipe meets
             if isinstance(link.device, LinkDevice) and link.device.pipe is not None:
                 on_pipe = slice((run := spans.of_pipe[link.device.pipe]).start, run.stop)
@@ -95,30 +95,34 @@ class Network:
             stated = np.where(np.isnan(stated), fallback, stated)
         return np.nan_to_num(stated), ends
 
+    def _end_elevations(self, stated: Floats, surface: Floats) -> Floats:
+        """From profiles, or else on a straight line. An end at open water is no higher than either end."""
+        spans, chainages = self.spans, self.spans.end_chainages
+        # A link at the very end of a pipe parts its span from the node that gives it a level.
+        met, extents = np.array([spans.start_node, spans.end_node]), chainages.copy()
+        outer = met.copy()
+        cut = {d.pipe for d in self.model.devices if isinstance(d, Placed) and d.pipe is not None}
+        for pipe in (pipe for pipe in self.model.pipes.values() if pipe.sections or pipe.name in cut):
+            run, own = spans.of_pipe[pipe.name], (self.nodes[pipe.from_node], self.nodes[pipe.to_node])
+            met[0, run.start], met[1, run.stop - 1] = own
+            outer[:, run.start : run.stop] = np.reshape(own, (2, 1))
+            extents[:, run.start : run.stop] = np.reshape(pipe.extent, (2, 1))
 
-def _end_elevations(spans: Spans, stated: Floats, surface: Floats, is_cut: bool) -> Floats:
-    """From profiles, or else on a straight line. An end at open water is no higher than either end."""
-    chainages = spans.end_chainages
-    surveyed = np.full(chainages.shape, np.nan)
-    for index, profile in spans.profiles.items():
-        surveyed[:, index] = np.interp(chainages[:, index], *profile)
-    by_survey = np.nan_to_num(_lowest_at_nodes(spans, surveyed, stated.size)) if spans.profiles else 0.0
-    known = np.where(np.isnan(stated) & np.isnan(surface), by_survey, stated)
-
-    outer, extents = np.array([spans.start_node, spans.end_node]), chainages.copy()
-    for run in spans.of_pipe.values() if is_cut else ():
-        outer[:, run.start : run.stop] = [[spans.start_node[run.start]], [spans.end_node[run.stop - 1]]]
-        extents[:, run.start : run.stop] = [[chainages[0, run.start]], [chainages[1, run.stop - 1]]]
-    level = np.where(np.isnan(known), surface, known)[outer]
-    level = np.where(np.isnan(known[outer]), np.minimum(*level), level)
-    straight = level[0] + (level[1] - level[0]) * (chainages - extents[0]) / (extents[1] - extents[0])
-    return np.where(np.isnan(surveyed), straight, surveyed)
+        surveyed = np.full(chainages.shape, np.nan)
+        for index, profile in spans.profiles.items():
+            surveyed[:, index] = np.interp(chainages[:, index], *profile)
+        by_survey = np.nan_to_num(_lowest_at_nodes(met, surveyed, stated.size)) if spans.profiles else 0.0
+        known = np.where(np.isnan(stated) & np.isnan(surface), by_survey, stated)
+        level = np.where(np.isnan(known), surface, known)[outer]
+        level = np.where(np.isnan(known[outer]), np.minimum(*level), level)
+        straight = level[0] + (level[1] - level[0]) * (chainages - extents[0]) / (extents[1] - extents[0])
+        return np.where(np.isnan(surveyed), straight, surveyed)
 
 
-def _lowest_at_nodes(spans: Spans, ends: Floats, count: int) -> Floats:
+def _lowest_at_nodes(nodes: Ints, ends: Floats, count: int) -> Floats:
     """The least of the values at the span ends that meet each node; NaN where there is none."""
     lowest = np.full(count, np.nan)
-    np.fmin.at(lowest, np.append(spans.start_node, spans.end_node), ends.ravel())
+    np.fmin.at(lowest, nodes.ravel(), ends.ravel())
     return lowest
 
 

@@ -54,6 +54,24 @@ def test_a_pipe_meets_a_reservoir_at_the_lower_of_its_level_and_the_other_end(he
     assert wire(model_of(RIG_R, values)).end_elevations[:, 0].tolist() == [elevation, 20]
 
 
+@pytest.mark.parametrize("chainage", [0, 400, 1000])
+@pytest.mark.parametrize("profile", ["unset", [[0, 140], [1000, 95]]])
+def test_a_valve_on_a_pipe_moves_neither_of_its_ends(chainage, profile):
+    values = {
+        "valve.inline": {"pipe": "main", "chainage": chainage, "diameter": 0.5, "loss_coefficient": 1},
+        "reservoir.top.elevation": 140,
+        "junction.end.elevation": 95 if profile == "unset" else "unset",
+        "junction.spur.elevation": 90,
+        "pipe.spur": {"from": "end", "to": "spur", "length": 9, "diameter": 0.1, "friction_factor": 0.02},
+        "pipe.main.profile": profile,
+    }
+    network = wire(model_of(RIG_R, values))
+    main, spur = (network.spans.of_pipe[name] for name in ("main", "spur"))
+    ends, along = network.end_elevations[:, main], network.spans.end_chainages[:, main]
+    assert ends == pytest.approx(140 - 0.045 * along)
+    assert network.end_elevations[:, spur.start].tolist() == [95, 90]
+
+
 def test_a_profile_that_misses_its_junction_is_flagged():
     model = model_of(RIG_R, {"pipe.main.profile": [[0, 0], [1000, 30]]})
     assert [notice.code for notice in model.notices] == ["elevation_mismatch"]
