@@ -8,7 +8,7 @@ from surge.model.device import Timing
 from surge.model.keys import Rows
 
 _NOISE = 0.05  # of its range: a measured schedule wavers by this much and means nothing by it
-_LARGE_RISE = 1.25  # times the first value: a held Hazen-Williams factor is then 3 % too high
+LARGE_RISE = 1.25  # times the first value: a held Hazen-Williams factor is then 3 % too high
 
 
 def as_rows(value: float | Rows) -> Rows:
@@ -27,5 +27,5 @@ def timing_of(rows: Rows) -> Timing:
         events=tuple(sorted({row[0] for change in changes for row in change})),
         fastest=min(crossings, default=None),
         briefest=min(filter(None, reversals), default=None),
-        raises_flow=max(abs(row[1]) for row in rows) > _LARGE_RISE * abs(rows[0][1]),
+        raises_flow=max(abs(row[1]) for row in rows) > LARGE_RISE * abs(rows[0][1]),
     )

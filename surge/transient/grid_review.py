@@ -8,11 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.errors import SolverError
 from surge.model.device import Boundary, NodeDevice
 from surge.model.notice import Notice
 from surge.transient.circuit import Circuit
-from surge.transient.engine import Engine
 from surge.transient.grid import Grid
 from surge.transient.parts import Part
 from surge.transient.stubs import FEW_REACHES
@@ -24,8 +22,6 @@ _FEW_STEPS = 4
 _FEWEST_ACROSS, _ENOUGH_ACROSS = 10, 100  # reaches
 _STEPS_TO_FILL = 2
 _GENTLE_FRONT = 10  # times the time in which a store fills
-_DOUBTFUL_DAMPING = 0.25
-_UNSTABLE_DAMPING = 1.5
 
 
 @dataclass(frozen=True)
@@ -175,24 +171,3 @@ def waveless_notices(grid: Grid, parts: Iterable[Part]) -> Iterator[Notice]:
             "the run shows no water hammer. Leave settings.time_step out, or check its unit.",
             fails=True,
         )
-
-
-def friction_notices(engine: Engine) -> Iterator[Notice]:
-    """Friction is explicit, so it is accurate only while a step takes a small part of the flow."""
-    grid, w = engine.grid, engine.workspace
-    if not grid.elastic.any():
-        return
-    first = grid.first_point + 1
-    final = (w.waves[w.forward_origin + first] - w.waves[w.backward_origin + first - 1]) / (
-        2 * grid.impedance
-    )
-    flow = np.maximum(np.abs(grid.steady.span_flow), np.abs(final))
-    damping = grid.spans.loss(flow)[1] / (grid.reaches * grid.impedance) * grid.elastic
-    pipe = grid.spans.pipes[int(damping.argmax())].name
-    message = (
-        f'The time step is too long for the friction in pipe "{pipe}". Use a shorter settings.time_step.'
-    )
-    if damping.max() > _UNSTABLE_DAMPING:
-        raise SolverError(message)
-    if damping.max() > _DOUBTFUL_DAMPING:
-        yield Notice("coarse_grid", pipe, message)

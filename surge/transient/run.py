@@ -15,10 +15,10 @@ from surge.transient.duty_review import DutyReview
 from surge.transient.engine import Engine
 from surge.transient.envelopes import Envelopes
 from surge.transient.filling import Filling, find_filling
+from surge.transient.friction_review import friction_notices
 from surge.transient.grid import lay_grid
 from surge.transient.grid_review import (
     cushion_notices,
-    friction_notices,
     grid_notices,
     part_notices,
     pipe_model_notices,
@@ -59,11 +59,14 @@ class Run:
         block = engine.advance(min(end - engine.steps, between - engine.steps % between))
         self._stubs.see(block)
         self.duties.read()
-        if engine.steps == end or engine.steps % between == 0:
+        if self.is_at_a_check(end):
             self.watch.check()
             if self.watch.has_events and self._has_pending_device():
                 self.watch.hold()
         return block
+
+    def is_at_a_check(self, end: int) -> bool:
+        return self.engine.steps == end or self.engine.steps % self.watch.steps_between_checks == 0
 
     def steps_to_settle(self) -> int:
         """The step by which the extremes will have passed, as far as is known now."""

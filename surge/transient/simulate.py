@@ -14,8 +14,9 @@ from surge.model.network import wire
 from surge.model.settings import Settings
 from surge.model.system import Model
 from surge.steady.solve import solve_steady
-from surge.steady.state import SteadyState
+from surge.steady.state import SteadyState, restated
 from surge.transient.duration_review import doubt_about_duration, doubt_at_giving_up
+from surge.transient.friction_review import has_outgrown_held_factors
 from surge.transient.grid import lay_grid
 from surge.transient.history import History, Recorder
 from surge.transient.parts import start_parts
@@ -35,6 +36,7 @@ def simulate(
 
     ``progress`` gets the share that is done, and ``on_block`` the unthinned rows of history as they come.
     The result does not depend on ``threads``, which by default suit the size of the grid.
+    Without ``on_block``, a run whose flows outgrow its held friction factors starts again without them.
     """
     steady = model if isinstance(model, SteadyState) else solve_steady(wire(model))
     settings, recording = steady.network.model.settings, steady.network.model.recording
@@ -55,6 +57,9 @@ def simulate(
         _enforce_steps(end, run.grid.points)
         recorder.expect(end if histories else 0)
         block = asked_for(run.advance(end))
+        if not on_block and run.is_at_a_check(end) and has_outgrown_held_factors(engine):
+            again = restated(steady, friction="quasi-steady")
+            return simulate(again, progress=progress, histories=histories, threads=threads)
         if histories:
             recorder.add(block)
         if on_block:

@@ -7,6 +7,7 @@ import pytest
 
 from surge.constants import GRAVITY
 from surge.transient.pipe_models.powers import hazen_williams_factor
+from tests.rigs import run_toml
 from validation.rigs import between, head_at, line, pipe, run, with_valve
 from validation.waves import SLAM
 
@@ -138,3 +139,20 @@ def test_a_junction_of_unlike_pipes_gains_no_energy():
     tables = line(100, *pipes, demand=[[0, 4e-5], [0.01, 0]])
     curve = head_at(run(tables, duration=600, time_step=0.05, friction="unsteady"))
     assert np.ptp(between(curve, 590, 600)) < 0.01 * np.ptp(between(curve, 0, 10))
+
+
+def test_a_branch_whose_neighbour_shuts_ends_at_the_flow_of_its_true_roughness():
+    """Its flow rises several times over, though no schedule does. The loss is Hazen and Williams'."""
+    text = """
+        defaults.pipe = { length = 3000, wave_speed = 1000, hazen_williams = 120 }
+        reservoir = { top = { head = 150 }, near = { head = 60 }, far = { head = 89 } }
+        junction.fork.elevation = 0
+        pipe.main = { from = "top", to = "fork", diameter = 0.4 }
+        pipe.branch = { from = "fork", to = "far", diameter = 0.2 }
+        valve.v = { from = "fork", to = "near", diameter = 0.3, loss_coefficient = 20, closing_time = 30 }
+        settings = { duration = 400, time_step = 0.05 }
+    """
+    transient = run_toml(text)
+    resistance = sum(10.667 * 3000 / (120**1.852 * bore**4.871) for bore in (0.4, 0.2))
+    assert transient.steady.flows["branch"] < 0.015
+    assert transient.history.flow("branch")[-1] == pytest.approx((61 / resistance) ** (1 / 1.852), rel=0.005)
