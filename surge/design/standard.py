@@ -7,6 +7,7 @@ import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from surge.design.keypaths import flattened
 from surge.design.standard_system import Member, System, merged
@@ -56,7 +57,24 @@ def with_standard_scenarios(case: CaseFile) -> CaseFile:
         logging.getLogger("surge").info("Standard scenarios (%s): %s", notice.code, notice.message)
     added = {name: overlay for name, overlay in overlays.items() if name not in case.scenarios}
     compared = tuple(name for name in overlays if name.startswith(_FOR_COMPARISON))
-    return dataclasses.replace(case.with_scenarios(added), omissions=tuple(omitted), for_comparison=compared)
+    return dataclasses.replace(
+        case.with_scenarios(added), omissions=tuple(omitted), generated=tuple(added), for_comparison=compared
+    )
+
+
+def standard_source(case: CaseFile) -> str:
+    """The scenario from which the standard ones are made."""
+    keys = case.header.standard_scenarios
+    return (keys.based_on if isinstance(keys, StandardKeys) else None) or BASE
+
+
+def standard_values(case: CaseFile, scenario: str) -> dict[str, Any]:
+    """The dotted values that a scenario has from a standard one: itself, or one that it is based on."""
+    values: dict[str, Any] = {}
+    for name, overlay in case.overlays_of(scenario).items() if case.generated else ():
+        own = dict(flattened(overlay))
+        values = own if name in case.generated else {key: v for key, v in values.items() if key not in own}
+    return values
 
 
 def design_scenarios(case: CaseFile) -> list[str]:
@@ -71,7 +89,7 @@ def standard_scenarios(case: CaseFile) -> tuple[dict[str, Tables], list[Notice]]
         if isinstance(case.header.standard_scenarios, StandardKeys)
         else StandardKeys()
     )
-    source = keys.based_on or BASE
+    source = standard_source(case)
     with case.locating(source):
         if source not in case.scenarios:
             message = f'no scenario "{source}". {suggest(source, case.scenarios)}'

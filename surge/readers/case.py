@@ -65,6 +65,8 @@ class CaseFile:
     """How the names begin of scenarios that mistakes have kept from being made."""
     omissions: tuple[Notice, ...] = ()
     """Where its standard scenarios fall short of what a reader expects."""
+    generated: tuple[str, ...] = ()
+    """The standard scenarios that were added to it."""
     for_comparison: tuple[str, ...] = ()
     """The standard scenarios that take protection away on purpose."""
     _faulty: dict[str, Draft] = field(default_factory=dict, init=False, repr=False)
@@ -85,6 +87,10 @@ class CaseFile:
 
     def scenario_title(self, scenario: str) -> str:
         return str(self.tables.get("scenario", {}).get(scenario, {}).get("title") or scenario)
+
+    def overlays_of(self, scenario: str) -> dict[str, Tables]:
+        """Its own overlay and those that it is based on, lowest first."""
+        return {name: self.tables["scenario"][name] for name in self._lineage(scenario)}
 
     def with_scenarios(self, overlays: Mapping[str, Tables]) -> CaseFile:
         """The case with more scenarios, each given as it would be written."""

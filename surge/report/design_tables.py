@@ -9,7 +9,7 @@ from surge.design.sizing.result import Governing, Robustness, Sizing, StudyResul
 from surge.design.sizing.study import COST, LIMITS
 from surge.design.sweep import Sweep
 from surge.readers.toml_text import split_key
-from surge.report.display import PERCENT, Display, described, significant, verdict_word
+from surge.report.display import PERCENT, Display, described, listed, significant, verdict_word
 from surge.report.tables import Cell, Heading, Table, headings_of
 
 _PRESSURES = (Heading("Highest", units.PRESSURE), Heading("Lowest", units.PRESSURE))
@@ -67,9 +67,15 @@ def proposal_remarks(sizing: Sizing) -> list[str]:
     """Whether protection is needed, and why each proposal that is not ranked is not."""
     if not sizing.unprotected:
         return []
+    passed_over = [
+        f"Not judged, since they have protection of their own: {listed(sizing.not_judged)}. "
+        "To size for one, name it with --scenario."
+    ] * bool(sizing.not_judged)
     if sizing.unprotected.feasible:
-        return ["No protection is needed: the system holds its limits as it stands, also at half the step."]
-    remarks = [" ".join(["Protection is needed.", *sizing.unprotected.obstacles])]
+        where = f" in {listed(sizing.unprotected.study.scenarios)}" * bool(passed_over)
+        holds = "the system holds its limits as it stands, also at half the step"
+        return [f"No protection is needed{where}: {holds}.", *passed_over]
+    remarks = [" ".join(["Protection is needed.", *sizing.unprotected.obstacles]), *passed_over]
     for name, result in sizing.studies.items():
         if result.rejection:
             verdict = "is rejected." if result.feasible else "holds the limits at no size. Its nearest miss:"

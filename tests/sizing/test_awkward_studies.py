@@ -94,3 +94,11 @@ def test_a_search_that_runs_out_says_where_a_better_design_may_lie(monkeypatch):
     (notice,) = (each for each in result.notices if each.code == "search_unfinished")
     low, high = map(float, re.search(r"from (\S+) to (\S+)", notice.message).groups())
     assert passes(result.case, result.design) and low < least.design[FLYWHEEL] < high
+
+
+@pytest.mark.parametrize("priced", [VOLUME, "defaults.pipe.minor_loss"])
+def test_a_price_counts_for_a_derived_volume_and_for_a_default(priced):
+    costs = {"costs": {"air_chamber": 0, "keys": {priced: 1000}}}
+    vary = {AIR: [0.1, 50], priced: [1, 100]} if priced == VOLUME else {priced: [2, 3, 4]}
+    result = sized(RISING_MAIN + VESSEL, vary, costs, minimise="cost")
+    assert result.cost == pytest.approx(1000 * result.design[priced])

@@ -55,10 +55,19 @@ class Costs:
     def of(self, item: Item) -> float:
         return item.count * (self.stated.get(item.priced_as) or ROUGH_PRICES[item.priced_as]).of(item.size)
 
-    def items(self, model: Model, summary: Summary, volumes: Mapping[str, float]) -> Iterator[Item]:
+    def items(
+        self, model: Model, summary: Summary, design: Mapping[str, float], volumes: Mapping[str, float]
+    ) -> Iterator[Item]:
         """The protection in a model that has been run. ``volumes`` overrule the total volumes of vessels."""
+        bought = list(self._devices(model, summary, volumes))
+        # A vessel has a volume even where the model states none.
+        sizes = {join_key(each.priced_as, each.element, "volume"): each.size for each in bought}
         for dotted in self.stated.keys() - ROUGH_PRICES.keys():
-            yield Item(dotted, dotted, value_at(model, dotted) or 0.0)
+            size = sizes.get(dotted) or value_at(model, dotted) or design.get(dotted, 0.0)
+            yield Item(dotted, dotted, size)
+        yield from bought
+
+    def _devices(self, model: Model, summary: Summary, volumes: Mapping[str, float]) -> Iterator[Item]:
         device: Any
         for device in model.devices:
             name, figures = device.name, summary.figures.get(device.name, {})

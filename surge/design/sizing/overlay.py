@@ -7,12 +7,15 @@ from typing import Any
 
 from surge.design.keypaths import owner
 from surge.design.sizing.variables import written
+from surge.design.standard import standard_source, standard_values
 from surge.design.trials.job import steady_state
 from surge.model.device import Device
 from surge.model.keys import Number, keys_of
 from surge.model.system import Model
 from surge.readers.case import CaseFile
+from surge.readers.layout import UNSET
 from surge.readers.toml_text import join_key
+from surge.readers.values import SI
 
 _DECIMALS = 6
 _IDENTITY = ("kind", "name", "node", "pipe", "chainage")
@@ -32,6 +35,7 @@ class Overlay:
     ) -> None:
         self._case, self._stated, self._shared, self._hold_gas = case, stated, shared, hold_gas
         self._models: dict[object, Model] = {}
+        self._designs: dict[str, dict[str, Any]] = {}
         self._own_charges: dict[str, _Charges] = {}
 
     def values(self, scenario: str) -> dict[str, Any]:
@@ -55,22 +59,33 @@ class Overlay:
         return self._models[slot]
 
     def _design(self, scenario: str) -> dict[str, Any]:
-        """A scenario that lacks a device must not be given half of one."""
-        return {
-            key: value
-            for key, value in self._shared.items()
-            if owner(self._stated[scenario], key) or not any(owner(m, key) for m in self._stated.values())
-        }
+        """What the scenario would have if the design were typed into the case."""
+        if scenario not in self._designs:
+            standard = standard_values(self._case, scenario)
+            model = self._stated.get(scenario) or self._case.model(scenario)
+            self._designs[scenario] = self._recharged(standard) | {
+                key: value
+                for key, value in self._shared.items()
+                # A scenario that lacks a device must not be given half of one, nor an event that it cancels.
+                if (owner(model, key) or not any(owner(m, key) for m in self._stated.values()))
+                and standard.get(key) != UNSET
+            }
+        return self._designs[scenario]
+
+    def _recharged(self, standard: Mapping[str, Any]) -> dict[str, Any]:
+        """Standard scenarios hold the gas of their source, whose steady pressure a design may move."""
+        if not any(isinstance(value, SI) for value in standard.values()):
+            return {}
+        charges = self._charges_in(standard_source(self._case)).values()
+        return {key: v for device, own in charges for key, v in _as_values(device, own) if key in standard}
 
     def _charges(self, scenario: str) -> Iterator[tuple[str, Any]]:
         if scenario == next(iter(self._stated)) and not self._hold_gas:
             return
         for identity, (device, own) in self._charges_in(scenario).items():
             first = self._first_charge(identity)
-            for name, value in first.items() if self._hold_gas or own != first else ():
-                number = keys_of(type(device))[name].value_type
-                dotted = join_key(device.kind, device.name, name)
-                yield dotted, written(value, number) if isinstance(number, Number) else value
+            if self._hold_gas or own != first:
+                yield from _as_values(device, first)
 
     def _first_charge(self, identity: tuple[Any, ...]) -> dict[str, float]:
         return next(found[1] for name in self._stated if (found := self._charges_in(name).get(identity)))
@@ -88,3 +103,10 @@ class Overlay:
                 charges[tuple(getattr(device, name, None) for name in _IDENTITY)] = device, charge
             self._own_charges[scenario] = charges
         return self._own_charges[scenario]
+
+
+def _as_values(device: Device, charge: Mapping[str, float]) -> Iterator[tuple[str, Any]]:
+    for name, value in charge.items():
+        number = keys_of(type(device))[name].value_type
+        dotted = join_key(device.kind, device.name, name)
+        yield dotted, written(value, number) if isinstance(number, Number) else value

@@ -220,14 +220,14 @@ class Problem:
         sized = {
             key: design.get(key) or _total_volume(key, each, volumes) for key, each in self.derived.items()
         }
-        items, objections = self._purchases(ran, {split_key(key)[1]: size for key, size in sized.items()})
+        items, objections = self._purchases(ran, design, _by_device(sized))
         cost = sum(map(self.costs.of, items))
         objective = need = (
             self._objective({**design, **sized}, volumes, cost, objections) if ran else math.inf
         )
         if ran and any(each and each.choices for each in self.derived.values()):
             needed = {key: volumes.get(split_key(key)[1], 0.0) for key in sized}
-            exact, _ = self._purchases(ran, {split_key(key)[1]: size for key, size in needed.items()})
+            exact, _ = self._purchases(ran, design, _by_device(needed))
             need = self._objective({**design, **needed}, volumes, sum(map(self.costs.of, exact)), objections)
         largest = {key: each.high for key, each in self.derived.items() if each}
         return Trial(
@@ -250,13 +250,13 @@ class Problem:
         )
 
     def _purchases(
-        self, ran: Iterable[tuple[Model, Summary]], volumes: Mapping[str, float]
+        self, ran: Iterable[tuple[Model, Summary]], design: Design, volumes: Mapping[str, float]
     ) -> tuple[tuple[Item, ...], list[tuple[float, str]]]:
         """Each item at the largest size that any run needs, and the rules of practice that bear on them."""
         items: dict[tuple[str, str], Item] = {}
         objections: dict[tuple[str, str], tuple[float, str]] = {}
         for model, summary in ran:
-            for item in self.costs.items(model, summary, volumes):
+            for item in self.costs.items(model, summary, design, volumes):
                 slot = item.priced_as, item.element
                 if item.size <= 0 or not self._is_new(item):
                     continue
@@ -302,6 +302,10 @@ class Problem:
                 vessels = [owner(model, key) for model in self.stated.values()]
                 if not any(isinstance(vessel, Vessel) and vessel.diameter for vessel in vessels):
                     yield key, varied.get(key)
+
+
+def _by_device(sizes: Mapping[str, float]) -> dict[str, float]:
+    return {split_key(key)[1]: size for key, size in sizes.items()}
 
 
 def _identity(design: Design) -> object:

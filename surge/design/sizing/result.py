@@ -206,6 +206,8 @@ class Sizing:
     """For proposals: the case as it stands."""
     not_tried: Mapping[str, str] = field(default_factory=dict)
     """Proposals that do not suit the system, with the reason."""
+    not_judged: tuple[str, ...] = ()
+    """Scenarios that the proposals passed over, since they try out protection of their own."""
     currency: str = ""
 
     @property
@@ -231,5 +233,6 @@ class Sizing:
                 "ranking": self.ranking,
                 "rejected": {name: each.rejection for name, each in self.studies.items() if each.rejection},
                 "not_tried": dict(self.not_tried),
+                "not_judged": list(self.not_judged),
             }
         return document

@@ -14,6 +14,7 @@ from surge.design.sizing.problem import Problem
 from surge.design.sizing.result import Sizing, StudyResult
 from surge.design.sizing.search import answer
 from surge.design.sizing.study import Studies, Study
+from surge.design.standard import design_scenarios
 from surge.design.starting import telling_all
 from surge.design.trials.choice import open_workers
 from surge.design.trials.workers import Workers
@@ -62,11 +63,13 @@ def _proposals(
     from surge.design.sizing.site import bare_scenarios, survey
 
     models = case.models(scenarios or bare_scenarios(case))
-    currency, as_it_stands = work.costs.keys.currency, proposals.unprotected(tuple(models))
+    not_judged = () if scenarios else tuple(name for name in design_scenarios(case) if name not in models)
+    sizing = functools.partial(Sizing, not_judged=not_judged, currency=work.costs.keys.currency)
+    as_it_stands = proposals.unprotected(tuple(models))
     with open_workers(workers, scheduler, models.values()) as pool:
         bare = _answers(case, [as_it_stands], work.costs, pool, None)[as_it_stands.name]
         if bare.feasible:
-            return Sizing(studies={bare.name: bare}, unprotected=bare, currency=currency)
+            return sizing(studies={bare.name: bare}, unprotected=bare)
         site = survey(case, models, bare)
         results, not_tried, hardest = dict[str, StudyResult](), dict[str, str](), site.worst_scenario
         for index, stage in enumerate(proposals.STAGES):
@@ -79,7 +82,7 @@ def _proposals(
             hardest = next((each.scenario for each in governing if each), hardest)
     ranked = sorted(results.values(), key=lambda each: (not each.feasible, bool(each.rejection), each.cost))
     studies = {each.name: each for each in ranked}
-    return Sizing(studies=studies, unprotected=bare, not_tried=not_tried, currency=currency)
+    return sizing(studies=studies, unprotected=bare, not_tried=not_tried)
 
 
 def _of_stage(progress: Progress, ends: Sequence[float], label: str, done: float) -> None:

@@ -9,15 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from surge.design.events import states_a_time
 from surge.design.sizing.costs import ROUGH_PRICES
 from surge.design.sizing.result import StudyResult
-from surge.design.standard import design_scenarios
+from surge.design.standard import design_scenarios, standard_source
 from surge.design.trials.job import steady_state
 from surge.devices.pump import Pump
 from surge.model.device import LinkDevice, NodeDevice
 from surge.model.network import NO_NODE
 from surge.model.system import Model
 from surge.readers.case import CaseFile
+from surge.readers.layout import BASE
 from surge.transient.result import Transient
 from surge.transient.simulate import simulate
 
@@ -215,10 +217,18 @@ class Site:
 
 
 def bare_scenarios(case: CaseFile) -> list[str]:
-    """The scenarios that a design must pass, without those that try out protection of their own."""
+    """The scenarios that a design must pass, without those that try out protection of their own.
+
+    If only those have an event, their protection is part of the system.
+    """
     models = case.models(design_scenarios(case))
-    own = _protection(next(iter(models.values())))
-    return [name for name, model in models.items() if _protection(model) <= own]
+    own = _protection(models[BASE]) | _protection(case.model(standard_source(case)))
+    bare = [name for name, model in models.items() if _protection(model) <= own]
+    return bare if any(_has_an_event(models[name]) for name in bare) else list(models)
+
+
+def _has_an_event(model: Model) -> bool:
+    return any(map(states_a_time, (*model.devices, *model.junctions.values())))
 
 
 def _protection(model: Model) -> set[tuple[str, float]]:

@@ -1,0 +1,48 @@
+"""A design is laid into the standard scenarios as if it were typed into the case."""
+
+import pytest
+
+import surge
+from surge.report.design_tables import proposal_remarks
+from tests.rigs import RIG_R
+from tests.sizing.mains import AIR, RISING_MAIN, VESSEL
+
+STANDARD = "standard_scenarios = true\n"
+
+
+def test_a_key_that_moves_the_steady_pressure_moves_the_gas_too():
+    case, values = surge.loads(STANDARD + RISING_MAIN + VESSEL), {"reservoir.top.head": 55}
+    (swept,) = case.sweep({key: [v] for key, v in values.items()}, scenarios="power_failure", workers=1).runs
+    typed_in = case.with_values(values).simulate("power_failure").transient
+    assert swept.max_pressure == pytest.approx(typed_in.max_pressure, abs=1e-3)
+
+
+def test_a_design_with_a_chamber_of_the_cases_own_can_be_read_back():
+    study = {"sizing.study": {"vary": {AIR: [0.1, 50]}, "scenarios": ["base", "power_failure"]}}
+    result = surge.loads(STANDARD + RISING_MAIN + VESSEL, study).size(workers=1).studies["study"]
+    assert all(run.passes for run in surge.loads(result.case_text()).run().values())
+
+
+def test_a_varied_event_stays_out_of_the_scenarios_that_cancel_it():
+    case = surge.loads(STANDARD + RIG_R + "closing_time = 5\n", {"settings.time_step": 0.05})
+    runs = {run.scenario: run for run in case.sweep({"valve.gate.closing_time": [1]}, workers=1).runs}
+    assert runs["valve_closure"].max_pressure == pytest.approx(150 + 51.9, abs=0.1)
+    assert runs["no_event"].max_pressure == pytest.approx(150) and runs["valve_opening"].max_pressure
+
+
+@pytest.mark.parametrize(
+    ("header", "scenario"),
+    [('standard_scenarios = { based_on = "fitted" }\n', ""), ("", "pump.duty.trip_at = 0\n")],
+    ids=["standard", "own"],
+)
+def test_protection_is_needed_where_the_only_trip_has_too_little_of_its_own(header, scenario):
+    fitted = f"[scenario.fitted]\npump.duty.flywheel = 0.01\n{scenario}"
+    case = surge.loads(header + RISING_MAIN.replace("trip_at = 0", "") + fitted)
+    assert case.size("relief_valve", workers=1).to_json()["proposals"]["protection_needed"]
+
+
+def test_scenarios_that_the_proposals_pass_over_are_named():
+    text = RISING_MAIN + "[scenario.fitted]\npump.duty.flywheel = 0.01\n"
+    sizing = surge.loads(text).size("relief_valve", workers=1)
+    assert sizing.to_json()["proposals"]["not_judged"] == ["fitted"]
+    assert any("Not judged" in remark and "fitted" in remark for remark in proposal_remarks(sizing))
