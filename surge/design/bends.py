@@ -13,6 +13,7 @@ from surge.model.pipe import Pipe
 _LEAST_BEND = math.radians(2.0)  # a survey's smaller deflections are taken up in the joints, or are noise
 _LEAST_OFFSET = 0.5  # m off the line of its neighbours: a change of grade, however slight its angle
 _SAME_BEND = 0.5  # m: a turn in plan this near to one in the profile is the same fitting
+_BESIDE = 1e-6  # m: more than the rounding of a chainage
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,14 @@ class Bend:
     angle: float
     plane: str
     """"vertical", "plan" or "both"."""
+    plan_offset: float = 0.0
+    """How far beyond ``chainage`` the turn in plan was given, where two turns make one bend."""
+
+    @property
+    def sides(self) -> tuple[float, float]:
+        """The chainages just before and just after it."""
+        first, last = sorted((self.chainage, self.chainage + self.plan_offset))
+        return first - _BESIDE, last + _BESIDE
 
 
 def find_bends(pipe: Pipe, end_elevations: tuple[float, float]) -> list[Bend]:
@@ -34,12 +43,13 @@ def find_bends(pipe: Pipe, end_elevations: tuple[float, float]) -> list[Bend]:
     corners = _corners(along, level)
     at, slopes = along[corners], _slopes(along[corners], level[corners])
     turns = dict.fromkeys(at[1:-1].tolist(), 0.0)
-    vertical = set(turns)
+    vertical, offsets = set(turns), {}
     for chainage, angle in pipe.bends:
         nearest = float(at[np.abs(at - chainage).argmin()])
         shared = nearest in vertical and not turns[nearest] and abs(nearest - chainage) <= _SAME_BEND
         if angle:
-            turns[nearest if shared else chainage] = angle
+            place = nearest if shared else chainage
+            turns[place], offsets[place] = angle, chainage - place
     bends = []
     for chainage, plan in sorted(turns.items()):
         before, after = (
@@ -49,7 +59,8 @@ def find_bends(pipe: Pipe, end_elevations: tuple[float, float]) -> list[Bend]:
         cosine = math.cos(before) * math.cos(after) * math.cos(plan) + math.sin(before) * math.sin(after)
         plane = "plan" if chainage not in vertical else "both" if plan else "vertical"
         elevation = float(np.interp(chainage, along, level))
-        bends.append(Bend(chainage, elevation, math.acos(min(max(cosine, -1.0), 1.0)), plane))
+        angle = math.acos(min(max(cosine, -1.0), 1.0))
+        bends.append(Bend(chainage, elevation, angle, plane, offsets.get(chainage, 0.0)))
     return bends
 
 

@@ -190,16 +190,20 @@ def _run_forces(gauges: Gauges, runs: list[tuple[str, float, float]]) -> Callabl
 
 
 def _thrusts(gauges: Gauges, bends: list[tuple[str, Bend]]) -> Callable[[Floats, Floats], Floats]:
+    """A bend at a valve or a change of bore may lie on either side of it, so the worse side counts."""
+    sides = [(name, bend, chainage) for name, bend in bends for chainage in bend.sides]
     spans = gauges.run.grid.spans
-    places = _Places(gauges, [(name, bend.chainage) for name, bend in bends])
+    places = _Places(gauges, [(name, chainage) for name, _, chainage in sides])
     area, fluid = spans.area[gauges.span[places.before]], spans.fluid
-    elevation = np.array([bend.elevation for _, bend in bends])
-    turning = 2 * np.sin(np.array([bend.angle for _, bend in bends]) / 2)
+    elevation = np.array([bend.elevation for _, bend, _ in sides])
+    turning = 2 * np.sin(np.array([bend.angle for _, bend, _ in sides]) / 2)
 
     def thrusts(heads: Floats, flows: Floats) -> Floats:
         pressure = fluid.specific_weight * (places.read(heads) - elevation)
-        thrust: Floats = turning * (pressure * area + fluid.density * places.read(flows) ** 2 / area)
-        return thrust
+        thrust = turning * (pressure * area + fluid.density * places.read(flows) ** 2 / area)
+        before, after = thrust[:, ::2], thrust[:, 1::2]
+        worse: Floats = np.where(np.abs(before) > np.abs(after), before, after)
+        return worse
 
     return thrusts
 

@@ -54,6 +54,30 @@ def test_thrust_at_a_bend():
         assert found.time == pytest.approx((1000 - found.bend.chainage) / 1000, abs=LATE)
 
 
+@pytest.mark.parametrize("bores", [(0.5, 0.4), (0.4, 0.5)])
+def test_a_bend_at_a_change_of_bore_takes_the_wider_side(bores):
+    sections = [{"chainage": 0, "diameter": bores[0]}, {"chainage": 612.3, "diameter": bores[1]}]
+    values = RIG | {"pipe.main.sections": sections, "valve.gate.opening": 0, "junction.end.demand": FLOW}
+    found = pipe_forces(run_toml(RIG_R, values)).bends[1]
+    expected = 2 * math.sin(math.pi / 8) * 1000 * (GRAVITY * 150 * AREA + FLOW**2 / AREA)
+    assert (found.steady_thrust, found.thrust) == pytest.approx((expected, expected))
+
+
+@pytest.mark.parametrize("corner", [[], [[300.3, 0]]], ids=["in plan", "joined to a turn beyond the valve"])
+def test_a_bend_at_a_valve_takes_the_side_that_the_surge_strikes(corner):
+    valve = '[valve.mid]\npipe = "main"\nchainage = 300\ndiameter = 0.5\nloss_coefficient = 50\n'
+    values = RIG | {
+        "pipe.main.profile": [[0, 0], *corner, [1000, 50 * len(corner)]],
+        "junction.end.elevation": 50 * len(corner),
+        "valve.mid.opening": [[0, 1], [0, 0]],
+        "settings.duration": 0.1,
+    }
+    run = run_toml(RIG_R + valve, values)
+    joukowsky = 1000 * run.grid.steady.flows["main"] / AREA / GRAVITY
+    found = pipe_forces(run).bends[0]
+    assert found.thrust == pytest.approx(math.sqrt(2) * 1000 * GRAVITY * (150 + joukowsky) * AREA, rel=1e-4)
+
+
 def test_friction_gives_no_force_in_one_steady_state_or_in_the_next():
     """The flow halves so slowly that its deceleration is small beside the change of friction, 7 kN."""
     throttle = '[valve.mid]\npipe = "main"\nchainage = 450\ndiameter = 0.5\nloss_coefficient = 50\n'
