@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,9 +24,11 @@ from surge.design.trials.choice import open_workers
 from surge.design.trials.job import Job, Summary
 from surge.design.trials.workers import Workers
 from surge.errors import InputError, Mistake, SurgeError
+from surge.model.notice import Notice
 from surge.model.system import Model
 from surge.readers.case import CaseFile
 from surge.readers.toml_text import split_key
+from surge.version import __version__
 
 Values = tuple[float, ...]
 
@@ -61,6 +64,8 @@ class Sweep:
     """With the scenario changing fastest, then the last variable."""
     resumed: int
     """How many were taken from an earlier sweep."""
+    notices: tuple[Notice, ...] = ()
+    """Warnings about the sweep as a whole."""
 
     @property
     def points(self) -> list[Point]:
@@ -101,7 +106,8 @@ class Sweep:
             }
             for run in self.runs
         ]
-        return {"runs": runs, "simulations": len(runs) - self.resumed, "resumed": self.resumed}
+        counts = {"simulations": len(runs) - self.resumed, "resumed": self.resumed}
+        return {"runs": runs, **counts, "warnings": [notice.to_json() for notice in self.notices]}
 
 
 def sweep(
@@ -122,15 +128,15 @@ def sweep(
     """
     variables, models = _plan(case, vary or {}, study, list(scenarios or ()), points)
     slots = list(itertools.product(itertools.product(*(each.choices for each in variables)), models))
-    keys, runs = [variable.key for variable in variables], {}
+    keys, runs, releases = [variable.key for variable in variables], {}, Counter[str]()
     with contextlib.ExitStack() as stack:
-        kept = stack.enter_context(contextlib.closing(Journal(Path(journal), case))) if journal else None
-        # A vessel's gas is that of the first scenario that has it, so a run depends on the others too.
-        company = kept and [kept.name_of(name) for name in models]
-        names = {slot: kept.name_of(slot[1], keys, slot[0], company) for slot in slots} if kept else {}
-        for slot, name in names.items():
-            if kept and (found := kept.get(name)):
-                runs[slot] = SweepRun(scenario=slot[1], values=slot[0], **found)
+        kept = Journal(Path(journal), case, models, keys) if journal else None
+        if kept:
+            stack.callback(kept.close)
+        for slot in slots:
+            if kept and (found := kept.find(slot[1], slot[0])):
+                releases[found[0]] += 1
+                runs[slot] = SweepRun(scenario=slot[1], values=slot[0], **found[1])
         resumed, missing = len(runs), [slot for slot in slots if slot not in runs]
         pool = (
             stack.enter_context(open_workers(workers, scheduler, models.values())) if missing else Workers()
@@ -143,14 +149,29 @@ def sweep(
             if summary.error:  # not kept: its cause, such as a ceiling, may lie outside the case
                 errors.append(summary.error)
             elif kept:
-                kept.add(names[slot], outcome)
+                kept.add(slot[1], slot[0], outcome)
             if progress:
                 progress(f"Sweeping, {len(runs)} of {len(slots)} runs", len(runs) / len(slots))
     if len(errors) == len(slots):
         with case.locating(slots[-1][1]):
             raise errors[-1]
-    ordered = tuple(runs[slot] for slot in slots)
-    return Sweep(variables=tuple(variables), scenarios=tuple(models), runs=ordered, resumed=resumed)
+    return Sweep(
+        variables=tuple(variables),
+        scenarios=tuple(models),
+        runs=tuple(runs[slot] for slot in slots),
+        resumed=resumed,
+        notices=tuple(_outdated(releases, journal)),
+    )
+
+
+def _outdated(releases: Mapping[str, int], journal: str | Path | None) -> Iterator[Notice]:
+    for release, count in releases.items():
+        if release != __version__:
+            message = (
+                f"{count} of the runs were kept from surge {release}, and some of its results have "
+                f'since been corrected. To run them again, move "{journal}" away.'
+            )
+            yield Notice("earlier_release", "", message)
 
 
 def _plan(

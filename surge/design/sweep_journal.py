@@ -10,27 +10,34 @@ import contextlib
 import hashlib
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from surge.errors import InputError, Mistake
 from surge.files import refuse_input
 from surge.readers.case import CaseFile
-from surge.version import __version__
+from surge.version import EARLIER_RELEASES, __version__
 
 
 class Journal:
-    def __init__(self, file: Path, case: CaseFile) -> None:
-        self._file = file
+    """Of a sweep of ``keys`` in ``scenarios``."""
+
+    def __init__(self, file: Path, case: CaseFile, scenarios: Iterable[str], keys: Sequence[str]) -> None:
+        self._file, self._keys = file, keys
         refuse_input(file, case.protected_files)
         sources = sorted(source for source in case.inputs if str(source) != case.file)
         contents = [hashlib.sha256(source.read_bytes()).hexdigest() for source in sources]
         self._sources = sorted(contents)
         # Two files may change places. Lines that are stored without this suffix still count.
         self._suffix = f"-{_digest(contents)}" if len(contents) > 1 else ""
-        self._case, self._network = case, case.header.network
-        self._scenarios: dict[str, str] = {}
+        self._network = case.header.network
+        self._scenarios = {name: _digest(case.scenario_tables(name)) for name in scenarios}
+        # A vessel's gas is that of the first scenario that has it, so a run depends on the others too.
+        self._company = {
+            release: [self._digest(release, name) for name in self._scenarios]
+            for release in (__version__, *EARLIER_RELEASES)
+        }
         self._runs: dict[str, Any] = {}
         with self._reporting():
             file.parent.mkdir(parents=True, exist_ok=True)
@@ -45,22 +52,27 @@ class Journal:
                 name, run = json.loads(entry)
                 self._runs[name] = run
 
-    def name_of(self, scenario: str, *inputs: object) -> str:
-        """The digest of a run of ``scenario`` that ``inputs`` set apart from the others."""
-        if scenario not in self._scenarios:
-            self._scenarios[scenario] = _digest(self._case.scenario_tables(scenario))
-        return _digest([__version__, self._sources, self._network, self._scenarios[scenario], inputs])
+    def find(self, scenario: str, values: Sequence[float]) -> tuple[str, Any] | None:
+        """The newest release that has made this run, and the run."""
+        for release in self._company if self._runs else ():
+            name = self._name(release, scenario, values)
+            if run := self._runs.get(name + self._suffix, self._runs.get(name)):
+                return release, run
+        return None
 
-    def get(self, name: str) -> Any:
-        return self._runs.get(name + self._suffix, self._runs.get(name))
-
-    def add(self, name: str, run: Any) -> None:
-        entry = json.dumps([name + self._suffix, run]).encode()
+    def add(self, scenario: str, values: Sequence[float], run: Any) -> None:
+        entry = json.dumps([self._name(__version__, scenario, values) + self._suffix, run]).encode()
         with self._reporting():
             self._stream.write(_checksum(entry) + b" " + entry + b"\n")
 
     def close(self) -> None:
         self._stream.close()
+
+    def _name(self, release: str, scenario: str, values: Sequence[float]) -> str:
+        return self._digest(release, scenario, self._keys, values, self._company[release])
+
+    def _digest(self, release: str, scenario: str, *inputs: object) -> str:
+        return _digest([release, self._sources, self._network, self._scenarios[scenario], inputs])
 
     @contextlib.contextmanager
     def _reporting(self) -> Iterator[None]:

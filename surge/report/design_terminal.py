@@ -55,3 +55,4 @@ def print_sweep(case: CaseFile, sweep: Sweep) -> None:
     print_line(f"{verdict} {len(sweep.runs)} runs{kept}.")
     if codes := sorted({code for run in sweep.runs for code in run.warnings}):
         print_line(f"Some runs warn of: {', '.join(codes)}. --out and --json say which.")
+    print_notices({"": sweep.notices})

@@ -1,9 +1,11 @@
 import csv
 import json
+import shutil
 import signal
 import subprocess
 import time
 import zlib
+from pathlib import Path
 
 import pytest
 
@@ -124,6 +126,15 @@ def test_journal_survives_a_torn_line_and_knows_a_changed_case(tmp_path):
     assert sweep(case_of(RISING_MAIN), vary, journal=journal).resumed == 5
     changed = case_of(RISING_MAIN, values={"pipe.main.wave_speed": 900})
     assert sweep(changed, vary, journal=journal, workers=1).resumed == 0
+
+
+def test_a_sweep_saved_by_an_earlier_release_resumes_and_says_so(tmp_path):
+    saved = shutil.copytree(Path(__file__).parent / "saved_by_0.1.0", tmp_path / "saved")
+    arguments = "sweep", saved / "case.toml", "--vary", f"{AIR}=0.5,2,3", "--out", saved
+    result = json.loads(surge(*arguments, "--json").stdout)
+    assert (result["resumed"], result["simulations"]) == (4, 2)
+    assert [each["code"] for each in result["warnings"]] == ["earlier_release"]
+    assert "4 of the runs were kept from surge 0.1.0" in surge(*arguments).stdout
 
 
 def test_journal_knows_files_that_change_places_and_reads_lines_without_their_order(tmp_path):
