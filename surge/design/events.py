@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, cast
 
 from surge import units
 from surge.model.device import Device, OperatingPoint
@@ -18,24 +18,44 @@ _MUCH_LATER = 1e6  # s
 
 def cancelling(device: Device, point: OperatingPoint) -> Edits:
     """The edits that leave a device with as few events as its keys allow: times removed, tables held."""
-    edits: Edits = {}
-    events = set(device.timing(point).events)
-    for path, value in _candidates(device) if events else ():
-        trial = _made_consistent(device, {**edits, path: value})
-        if trial is not None and (left := set(edited(device, trial).timing(point).events)) < events:
-            edits, events = trial, left
-    return edits
+
+    def events_after(edits: Edits) -> set[float] | None:
+        whole = _made_consistent(device, edits)
+        return None if whole is None else set(edited(device, whole).timing(point).events)
+
+    return _made_consistent(device, _needed(dict(_candidates(device)), events_after)) or {}
 
 
 def postponed(device: Device, point: OperatingPoint) -> Device:
     """The device with the events that cannot be cancelled put off for longer than any run."""
-    for name, key in keys_of(type(device)).items():
-        events = device.timing(point).events
-        if events and _is_time(key.value_type) and getattr(device, key.field) is not None:
-            trial = edited(device, {(name,): _MUCH_LATER})
-            if min(trial.timing(point).events, default=_MUCH_LATER) > min(events):
-                device = trial
-    return device
+
+    def events_after(edits: Edits) -> set[float]:
+        return {time for time in edited(device, edits).timing(point).events if time < _MUCH_LATER}
+
+    delays: Edits = {
+        (name,): _MUCH_LATER
+        for name, key in keys_of(type(device)).items()
+        if _is_time(key.value_type) and getattr(device, key.field) is not None
+    }
+    return cast(Device, edited(device, _needed(delays, events_after)))
+
+
+def _needed(candidates: Edits, events_after: Callable[[Edits], set[float] | None]) -> Edits:
+    """Those of ``candidates`` that leave the fewest events. ``events_after`` gives None for a faulty device.
+
+    An edit may show no gain alone, because another key has an event at the same time. So all are made
+    first, and then each is taken back, last first, unless that brings back an event.
+    """
+    edits: Edits = {}
+    events = events_after(edits) or set()
+    for path, value in candidates.items() if events else ():
+        if (left := events_after({**edits, path: value})) is not None and left <= events:
+            edits[path], events = value, left
+    for path in reversed(list(edits)):
+        fewer = {other: value for other, value in edits.items() if other != path}
+        if events_after(fewer) == events:
+            edits = fewer
+    return edits
 
 
 def states_a_time(element: Any) -> bool:

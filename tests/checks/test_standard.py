@@ -120,7 +120,10 @@ def test_the_user_s_scenario_of_the_same_name_wins_and_may_build_on_a_standard_o
     [
         "speed_schedule = [[0, 0], [5, 1]]",
         "speed_schedule = [[0, 1], [5, 0.5]]\ntrip_at = 6\ntripping = 1",
+        "speed_schedule = [[0, 1], [5, 0.5]]\ntrip_at = 5",
+        "speed_schedule = [[0, 1], [5, 0.5]]\ntrip_at = 0",
         "[defaults.pump]\ntrip_at = 0",
+        "trip_at = 0\ndischarge_valve = { diameter = 0.2, loss_coefficient = 1, opening = [[0, 1], [9, 0]] }",
         "discharge_valve = { diameter = 0.2, loss_coefficient = 1, opening = [[0, 1], [9, 0]] }",
         '[burst.hole]\npipe = "main"\nchainage = 400\ndiameter = 0.1',
         '[demand.d]\nnode = "station"\nflow = [[0, 0.01], [1, 0.05]]',
