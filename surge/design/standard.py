@@ -11,6 +11,7 @@ from typing import Any
 
 from surge.design.keypaths import flattened
 from surge.design.standard_system import Member, System, merged
+from surge.design.standard_trip import closures_left_out, one_set_trip, power_failure
 from surge.devices.control_valve import ControlValve
 from surge.devices.pump import Pump
 from surge.devices.valve import Valve
@@ -120,9 +121,7 @@ def _events(system: System, keys: StandardKeys) -> Iterator[_Event]:
     pumps, valves = system.pumps, system.valves[:_MOST_OF_A_KIND]
     closures = [_closure(system, keys, valve, len(valves) > 1) for valve in valves]
     if pumps:
-        trips = [pump.overlay(trip_at=system.trip_time) for pump in pumps]
-        trips += [system.without(pump, "tripping") for pump in pumps]
-        worst = _Event("power_failure", "Power failure", (system.cancelled(keep=system.protection), *trips))
+        worst = _Event("power_failure", "Power failure", power_failure(system))
         yield worst
     else:
         worst = closures[0] if closures else _Event("event", "The case's event", ({},))
@@ -148,8 +147,7 @@ def _pump_events(system: System, keys: StandardKeys, member: Member[Pump]) -> It
     pump, several, quiet = member.device, len(system.pumps) > 1, system.cancelled()
     suffix, of = (f"_{pump.name}", f' of "{pump.name}"') if several else ("", "")
     if several or pump.count > 1:
-        trip = member.overlay(trip_at=system.trip_time, tripping=1)
-        yield _Event(f"one_pump_trip{suffix}", f"One set{of} trips", (quiet, trip))
+        yield _Event(f"one_pump_trip{suffix}", f"One set{of} trips", one_set_trip(system, member))
 
     ramp, over = _time(keys.ramp_time, _LEAST_RAMP, system)
     speed = pump.steady_speed(member.point)
@@ -213,6 +211,12 @@ def _gaps(system: System) -> Iterator[Notice]:
         if len(members) > _MOST_OF_A_KIND:
             chosen = f"the {_MOST_OF_A_KIND} with the most flow"
             yield _omission("", f"Of {len(members)} {kind}, only {chosen} have scenarios of their own.")
+    for name in closures_left_out(system):
+        yield _omission(
+            name,
+            f'The power failures leave out the closure at "{name}". They keep only one at a pump\'s outlet '
+            'that starts at or after the case\'s own trip, or a discharge_valve with timed_from = "trip".',
+        )
     for member in system.restless:
         yield _omission(
             member.name, f'No key of "{member.name}" cancels its event, so every scenario has it.'

@@ -6,7 +6,7 @@ import functools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
@@ -32,13 +32,15 @@ _Device = TypeVar("_Device", bound=Device, covariant=True)
 _FLOWING = 1e-7  # m3/s
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Member(Generic[_Device]):
     """A device in the steady state, and the table of the case in which it is changed."""
 
     device: _Device
     point: OperatingPoint
     table: str
+    nodes: tuple[int, int]
+    """The numbers of its ``from`` and its ``to`` node."""
 
     @property
     def name(self) -> str:
@@ -63,7 +65,8 @@ class System:
     def __init__(self, case: CaseFile, scenario: str) -> None:
         self._tables = case.scenario_tables(scenario)
         model = case.model(scenario)
-        starting = [d for d in model.devices if isinstance(d, Pump) and _starts(d)]
+        self.stated_pumps = {d.name: d for d in model.devices if isinstance(d, Pump)}
+        starting = list(filter(_starts, self.stated_pumps.values()))
         self.at_work = merged({"pump": {pump.name: _running(pump)}} for pump in starting)
         values = {join_key("pump", p.name, k): v for p in starting for k, v in _running(p).items()}
         working = case.model(scenario, values)
@@ -77,19 +80,20 @@ class System:
         self.charges = merged(m.overlay(**{k: SI(v) for k, v in keys.items()}) for m, keys in charges if keys)
 
     def _members_of(self, steady: SteadyState) -> list[Member[Device]]:
-        amended = self._tables.get("valve", {})
+        amended, network = self._tables.get("valve", {}), steady.network
         return [
             Member(
                 d,
                 steady.operating_point(i),
                 "valve" if isinstance(d, Valve) and d.name in amended else d.kind,
+                (ends.a, ends.b),
             )
-            for i, d in enumerate(steady.network.model.devices)
+            for i, (d, ends) in enumerate(zip(network.model.devices, network.connections, strict=True))
         ]
 
     def _of_kind(self, kind: type[_Device]) -> list[Member[_Device]]:
         """Those with the most flow first."""
-        found = [Member(m.device, m.point, m.table) for m in self._members if isinstance(m.device, kind)]
+        found = [cast(Member[_Device], m) for m in self._members if isinstance(m.device, kind)]
         return sorted(found, key=lambda member: -round(abs(member.point.flow), 9))
 
     @cached_property

@@ -1,0 +1,75 @@
+"""Each standard scenario gives what the same event gives when it is typed into the case."""
+
+import pytest
+
+from surge.design.scenarios import run_scenarios
+from tests.checks.systems import RISING_MAIN
+from tests.checks.test_standard import events, standard
+
+SHORT = "settings = { duration = 20, time_step = 0.02 }\n"
+UNCHECKED = SHORT + RISING_MAIN + "check_valve = false\n"
+FITTING = "diameter = 0.2, loss_coefficient = 1"
+
+
+def own_valve(rows, timed_from="start"):
+    return f'discharge_valve = {{ {FITTING}, opening = {rows}, timed_from = "{timed_from}" }}\n'
+
+
+def outlet_valve(keys, chainage=0):
+    return f'[valve]\ngate = {{ pipe = "main", chainage = {chainage}, {FITTING}, {keys} }}\n'
+
+
+def assert_alike(case, scenario, typed, values=None):
+    """The standard ``scenario`` of ``case`` has the extremes of the case ``typed``."""
+    expected = run_scenarios(standard(typed, values, keys="false"))["base"].transient
+    found = run_scenarios(case, [scenario])[scenario].transient
+    assert (found.min_pressure, found.max_pressure) == pytest.approx(
+        (expected.min_pressure, expected.max_pressure), abs=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        "trip_at = 0\n" + own_valve([[0, 1], [12, 0]]),
+        "trip_at = 2\n" + own_valve([[0, 1], [3, 1], [6, 0.2], [12, 0]]),
+        "trip_at = 2\n" + own_valve([[0, 1], [12, 0]], "trip"),
+        "trip_at = 0\n" + outlet_valve("closing_time = 12"),
+        "trip_at = 1\n"
+        + outlet_valve("close_at = 2, closing_time = 9, first_stage_time = 2, second_stage_opening = 0.2"),
+        "trip_at = 1\n" + outlet_valve("opening = [[0, 0.8], [1, 0.8], [9, 0]]"),
+    ],
+)
+def test_a_power_failure_keeps_the_closure_that_goes_with_the_trip(more):
+    case = standard(UNCHECKED + more)
+    assert_alike(case, "power_failure", UNCHECKED + more)
+    assert events(case, "no_event") == {}
+    assert not case.omissions
+
+
+def test_only_the_set_that_trips_closes_its_valve():
+    case = standard(UNCHECKED + "trip_at = 2\n" + own_valve([[3, 1], [12, 0]]))
+    typed = UNCHECKED + "trip_at = 2\ntripping = 1\n" + own_valve([[1, 1], [10, 0]], "trip")
+    assert_alike(case, "one_pump_trip", typed)
+    shared = standard(UNCHECKED + "trip_at = 0\n" + outlet_valve("closing_time = 12"))
+    assert events(shared, "one_pump_trip") == {"duty": (0,)}
+
+
+def test_a_closure_keeps_its_delay_when_its_pump_trips_with_the_others():
+    late = '[pump.late]\nfrom = "sump"\nto = "station"\nflow = 0.05\nhead = 64\ntrip_at = 5\n'
+    case = standard(RISING_MAIN + "trip_at = 1\n" + late + own_valve([[6, 1], [9, 0]]))
+    assert events(case, "power_failure") == {"duty": (1,), "late": (1, 2, 5)}
+
+
+@pytest.mark.parametrize(
+    ("more", "name"),
+    [
+        (own_valve([[0, 1], [12, 0]]), "duty"),
+        ("trip_at = 12\n" + own_valve([[0, 1], [12, 0]]), "duty"),
+        ("trip_at = 0\n" + outlet_valve("closing_time = 12", chainage=300), "gate"),
+    ],
+)
+def test_a_closure_that_a_power_failure_leaves_out_is_named(more, name):
+    case = standard(UNCHECKED + more)
+    assert [(notice.code, notice.element) for notice in case.omissions] == [("scenario_left_out", name)]
+    assert [len(times) for times in events(case, "power_failure").values()] == [1]
