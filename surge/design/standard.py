@@ -5,12 +5,12 @@ from __future__ import annotations
 import dataclasses
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from surge.design.keypaths import flattened
-from surge.design.standard_system import Member, System, merged
+from surge.design.standard_system import Levels, Member, System, merged
 from surge.design.standard_trip import closures_left_out, one_set_trip, power_failure
 from surge.devices.control_valve import ControlValve
 from surge.devices.pump import Pump
@@ -46,7 +46,8 @@ class _Event:
     name: str
     title: str
     layers: tuple[Tables, ...]
-    every_level: bool = True
+    levels: Sequence[Levels] = ()
+    """Left out: those of every event."""
     from_rest: bool = False
     """It starts from another steady state, which the system may not have."""
 
@@ -101,8 +102,7 @@ def standard_scenarios(case: CaseFile) -> tuple[dict[str, Tables], list[Notice]]
     overlays = {"no_event": merged([system.cancelled(), *common, still])}
     omitted = list(_gaps(system))
     for event in _events(system, keys):
-        levels = system.levels if event.every_level else system.levels[:1]
-        for suffix, words, heads in levels:
+        for suffix, words, heads in event.levels or system.levels:
             name, title = event.name + suffix, {"title": event.title + words}
             overlay = merged([event.layers[0], *common, *event.layers[1:], heads, title])
             if event.from_rest and (reason := _obstacle(case, overlay)):
@@ -121,7 +121,7 @@ def _events(system: System, keys: StandardKeys) -> Iterator[_Event]:
     pumps, valves = system.pumps, system.valves[:_MOST_OF_A_KIND]
     closures = [_closure(system, keys, valve, len(valves) > 1) for valve in valves]
     if pumps:
-        worst = _Event("power_failure", "Power failure", power_failure(system))
+        worst = _Event("power_failure", "Power failure", power_failure(system), system.all_levels)
         yield worst
     else:
         worst = closures[0] if closures else _Event("event", "The case's event", ({},))
@@ -139,7 +139,7 @@ def _events(system: System, keys: StandardKeys) -> Iterator[_Event]:
             f"out_of_service_{member.name}",
             f'{worst.title}, "{member.name}" out of service',
             (*worst.layers, member.overlay(in_service=False)),
-            every_level=len(system.protection) <= _BOTH_LEVELS_UP_TO,
+            system.levels if len(system.protection) <= _BOTH_LEVELS_UP_TO else system.levels[:1],
         )
 
 

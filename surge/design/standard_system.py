@@ -30,6 +30,16 @@ from surge.transient.time_step import crossing_time
 
 _Device = TypeVar("_Device", bound=Device, covariant=True)
 _FLOWING = 1e-7  # m3/s
+# The ending of a name and of a title, and whether the sources and the receivers are high.
+_HIGH_FLOW = ("_high_flow", ", highest flow", True, False)
+_HIGH_LIFT = ("_high_lift", ", highest lift", False, True)
+_LEVEL_ENDS = (
+    ("_high_level", ", highest levels", True, True),
+    ("_low_level", ", lowest levels", False, False),
+)
+
+Levels = tuple[str, str, Tables]
+"""A distinct set of water levels, after the ending of a name and of a title."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,17 +199,17 @@ class System:
         return 2 * crossing_time(network, network.spans.length / speeds)
 
     @cached_property
-    def levels(self) -> list[tuple[str, str, Tables]]:
-        """The distinct sets of water levels, each with the ending of a name and of a title."""
-        choices = [("_high_flow", ", highest flow", True, False)]
-        if self.pumps:
-            choices += [("_high_lift", ", highest lift", False, True)]
-        else:
-            choices += [
-                ("_high_level", ", highest levels", True, True),
-                ("_low_level", ", lowest levels", False, False),
-            ]
-        found: list[tuple[str, str, Tables]] = []
+    def levels(self) -> list[Levels]:
+        """Those at which every event is run."""
+        return self._levels([_HIGH_FLOW, _HIGH_LIFT] if self.pumps else [_HIGH_FLOW, *_LEVEL_ENDS])
+
+    @cached_property
+    def all_levels(self) -> list[Levels]:
+        """Those of a power failure, whose extremes often come with both ends high or both low."""
+        return self._levels([_HIGH_FLOW, _HIGH_LIFT, *_LEVEL_ENDS])
+
+    def _levels(self, choices: Iterable[tuple[str, str, bool, bool]]) -> list[Levels]:
+        found: list[Levels] = []
         for suffix, words, sources_high, receivers_high in choices:
             heads = merged(self._heads(sources_high, receivers_high))
             if all(heads != earlier for _, _, earlier in found):

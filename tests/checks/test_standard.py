@@ -67,12 +67,14 @@ def test_only_the_lists_own_names_are_for_comparison():
     assert "unprotected" in design_scenarios(standard(RISING_MAIN + own))  # the list has no such scenario
 
 
-def test_levels_give_the_highest_flow_and_the_highest_lift_with_one_charge_of_gas():
+def test_a_power_failure_is_run_at_every_corner_of_the_levels_with_one_charge_of_gas():
     case = standard(with_levels(RISING_MAIN) + VESSEL, {"settings.time_step": 0.02})
-    assert case.scenarios[2:] == [f"{name}_high_{what}" for name in PUMPED for what in ("flow", "lift")]
+    corners = {"high_flow": (11, 67), "high_lift": (8, 74), "high_level": (11, 74), "low_level": (8, 67)}
+    assert case.scenarios[2:6] == [f"power_failure_{ending}" for ending in corners]
+    assert case.scenarios[6:] == [f"{name}_high_{what}" for name in PUMPED[1:] for what in ("flow", "lift")]
     results = run_scenarios(case)
-    for name, heads in (("power_failure_high_flow", (11, 67)), ("power_failure_high_lift", (8, 74))):
-        steady = results[name].transient.steady.heads
+    for ending, heads in corners.items():
+        steady = results[f"power_failure_{ending}"].transient.steady.heads
         assert (steady["sump"], steady["top"]) == heads
     air = results["base"].transient.model.fluid.atmospheric_head
     vessels = [
@@ -81,6 +83,12 @@ def test_levels_give_the_highest_flow_and_the_highest_lift_with_one_charge_of_ga
     contents = [(v["working_pressure_m"] + air) * v["initial_air_volume_m3"] for v in vessels]
     assert contents == pytest.approx([contents[0]] * len(vessels))
     assert len({round(v["initial_air_volume_m3"], 3) for v in vessels}) >= 4
+
+
+def test_one_range_of_level_has_only_two_corners():
+    case = standard(RISING_MAIN, {"reservoir.top.min_head": 67, "reservoir.top.max_head": 74})
+    failures = [name for name in case.scenarios if name.startswith("power_failure")]
+    assert failures == ["power_failure_high_flow", "power_failure_high_lift"]
 
 
 def test_a_gravity_main_closes_and_opens_its_valve():
