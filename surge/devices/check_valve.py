@@ -110,6 +110,10 @@ class CheckValve(LinkDevice):
         if self.closing_time and self.reverse_velocity:
             yield "closing_time", "and reverse_velocity both say when it shuts. Keep one of them."
 
+    @property
+    def shuts_late(self) -> bool:
+        return bool(self.closing_time or self.reverse_velocity)
+
     def _state(self, fluid: Fluid, flow: float) -> CheckValveState:
         diameter = self.diameter or 1.0
         unit = bore_resistance(1.0, diameter, fluid.gravity)
@@ -127,7 +131,7 @@ class CheckValve(LinkDevice):
             closing_time=self.closing_time,
             has_curve=float(self.reverse_velocity is not None),
             curve=Table.of(((0.0, 0.0), *curve) if curve[0][0] else curve),
-            opening=float(flow > _TRICKLE and bool(self.closing_time or self.reverse_velocity)),
+            opening=float(flow > _TRICKLE and self.shuts_late),
             flow=flow,
             peak_flow=flow,
             mark_flow=flow,
@@ -187,7 +191,7 @@ class CheckValve(LinkDevice):
             )
 
     def figures(self, point: OperatingPoint, outcome: Outcome) -> dict[str, float]:
-        if not (self.closing_time or self.reverse_velocity):
+        if not self.shuts_late:
             return {}
         figures = {"max_reverse_velocity_ms": outcome.final.greatest_reverse_flow / outcome.final.area}
         if self.reverse_velocity:
