@@ -85,7 +85,13 @@ class Pipe(PipeMake):
         return [(chainage, make.completed(fluid)) for chainage, make in self._makes()]
 
     def notices(self, fluid: Fluid) -> Iterator[Notice]:
-        """What was taken from tables of typical values."""
+        """Walls that do not fit their class, and what was taken from tables of typical values."""
+        told = set()
+        for chainage, make in self._makes():
+            if (doubt := make.doubt_about_class()) and doubt not in told:
+                told.add(doubt)
+                where = f"From chainage {chainage:g} m: " if self.sections else ""
+                yield Notice("unusual_input", self.name, where + doubt)
         phrases = list(dict.fromkeys(phrase for _, make in self._makes() for phrase in make.estimates(fluid)))
         if phrases:
             more = len(phrases) - _MOST_ESTIMATES

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from surge import units
+from surge.constants import BAR
 from surge.hydraulics import waves
 from surge.hydraulics.materials import MATERIALS, USUAL_POISSON, MakeError, Material, material_named
 from surge.hydraulics.pipe_sizes import PipeClass, bore_and_wall, parse_class, parse_size
@@ -36,6 +37,8 @@ CREEP = Series(
     order="any",
 )
 _OF_ONE_MATERIAL = {"class", "sdr", "wall_thickness", "youngs_modulus", "poisson", "creep", "wave_speed"}
+_IRON_STRESS = 420e6 / 3  # Pa: the strength of ductile iron over the safety factor of its C classes
+_CLASS_ROUNDING = 0.85  # a class's own wall may bear this share of it; the next thinner SDR bears less
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -114,7 +117,7 @@ class PipeMake(Element):
         """This make with all that follows from its material, size and class filled in."""
         if not (self.material or self.nominal_size or self.pipe_class or self.sdr or self.youngs_modulus):
             return self
-        material, rating = self._material(), self._class().rating
+        material, rating = self._material(), self._lowered_rating() or self._class().rating
         bore, wall = self._bore_and_wall()
         filled: dict[str, Any] = {"diameter": bore, "wall_thickness": wall}
         if material:
@@ -197,6 +200,31 @@ class PipeMake(Element):
             yield f"wave speed {whole.wave_speed:.0f} m/s from a wall of {wall} and a modulus of {modulus}"
         if self.roughness is None and whole.roughness:
             yield f"roughness {1e3 * whole.roughness:g} mm as for new {name}"
+
+    def doubt_about_class(self) -> str | None:
+        """What to tell of a stated wall that is too thin for the class beside it."""
+        if lowered := self._lowered_rating():
+            wall = f"sdr = {self.sdr:g}" if self.sdr else f"A wall of {1e3 * (self.wall_thickness or 0):g} mm"
+            return (
+                f'{wall} is too thin for class "{self.pipe_class}", so its rating is taken as '
+                f"{lowered / BAR:.3g} bar. Give the class of that wall, or its max_pressure."
+            )
+        return None
+
+    def _lowered_rating(self) -> float | None:
+        """The pressure (Pa) that a stated wall bears, if that is clearly less than its class names.
+
+        p = 2 stress / (SDR - 1), by Barlow's formula on the mean diameter.
+        """
+        named = self._class()
+        if not (named.rating and (self.sdr or self.wall_thickness)):
+            return None
+        material, (bore, wall) = self._material(), self._bore_and_wall()
+        stress = material and (_IRON_STRESS if material.name == "ductile_iron" else material.design_stress)
+        if named.sdr:
+            stress = named.rating * (named.sdr - 1) / 2
+        borne = 2 * stress * wall / (bore + wall) if stress and bore and wall else named.rating
+        return borne if borne < _CLASS_ROUNDING * named.rating else None
 
     def _unreadable(self) -> Iterator[tuple[str, str]]:
         for parse, written in (
