@@ -8,7 +8,7 @@ import numpy as np
 
 from surge.devices.reservoir import Reservoir
 from surge.model.notice import Notice
-from surge.transient.envelopes import Envelopes, PipeEnvelope
+from surge.transient.envelopes import Envelopes, PipeEnvelope, Side
 
 _VAPOUR_SLACK = 1e-3  # m
 _DEEP = 10.0  # m under the surface: deeper than a pipe usually enters a reservoir
@@ -40,6 +40,33 @@ def vapour_notices(envelopes: Envelopes, has_cavities: bool) -> Iterator[Notice]
 
 
 def rating_notices(envelopes: Envelopes) -> Iterator[Notice]:
+    """What the verdict on the limits leaves unsaid."""
+    yield from _unjudged_pipes(envelopes)
+    yield from _exceeded_class(envelopes)
+
+
+def _unjudged_pipes(envelopes: Envelopes) -> Iterator[Notice]:
+    """A pass reads as if it held everywhere, so a limit that only some pipes have is told."""
+    grid = envelopes.stations.grid
+    spans, in_use = grid.spans, ~grid.steady.span_closed
+    sides: tuple[tuple[Side, str], ...] = (("min", "lower"), ("max", "upper"))
+    for (side, word), limits in zip(sides, envelopes.stations.span_limits, strict=True):
+        lacking = np.isinf(limits) & in_use
+        if not lacking.any() or not np.isfinite(limits[in_use]).any():
+            continue
+        unlimited = np.inf if side == "max" else -np.inf
+        if worst := envelopes.nearest_to(side, np.where(lacking, 0.0, unlimited), unlimited):
+            share = 100 * spans.length[lacking].sum() / spans.length[in_use].sum()
+            yield Notice(
+                "limit_missing",
+                worst.element,
+                f"{share:.3g} % of the pipe length has no {word} limit and is not judged. The pressure there "
+                f"reaches {worst.pressure:.1f} m at {worst.place}. Give {side}_pressure on that pipe or "
+                "section, or under [limits].",
+            )
+
+
+def _exceeded_class(envelopes: Envelopes) -> Iterator[Notice]:
     """A limit that the case states replaces a pipe's class, but must not hide that the class is exceeded."""
     rating = envelopes.stations.grid.spans.rating
     hidden = np.where(rating < envelopes.stations.span_limits[1], rating, np.inf)
