@@ -1,22 +1,29 @@
-"""The branch that joins a tank or a vessel to the main, and its losses."""
+"""The branch that joins a tank or a vessel to the main: its losses, and how far down it leads."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 from surge import units
 from surge.hydraulics.valves import bore_resistance
-from surge.model.device import NodeDevice
+from surge.model.device import NodeDevice, OperatingPoint
 from surge.model.fluid import Fluid
 from surge.model.keys import DIAMETER, NON_NEGATIVE, Number, key
+from surge.model.notice import Notice
 
 LOSS = Number(units.RESISTANCE, at_least=0)
 DISCHARGE_COEFFICIENT = Number(above=0, at_most=1)
+_DEEPEST_PIT = 3.0  # m under the main
 
 
 @dataclass(frozen=True, kw_only=True)
 class Connected(NodeDevice):
     """A store that feeds the main through a branch. All the losses that are given add up."""
+
+    levels: ClassVar[tuple[str, ...]] = ("floor",)
+    """Its keys that are elevations, for which a height above the pipe is a likely slip."""
 
     outflow_loss: float = key(LOSS, "Head over flow squared, for water that leaves it", default=0.0)
     connection_diameter: float | None = key(DIAMETER, "Bore of the branch. Left out: no loss", default=None)
@@ -28,6 +35,15 @@ class Connected(NodeDevice):
         if self.connection_diameter is None:
             return 0.0
         return bore_resistance(self.connection_loss_coefficient, self.connection_diameter, fluid.gravity)
+
+    def review_steady(self, point: OperatingPoint) -> Iterator[Notice]:
+        for name in self.levels:
+            if (level := getattr(self, name)) is not None and level < point.elevation - _DEEPEST_PIT:
+                message = (
+                    f"Its {name}, {level:g} m, lies {point.elevation - level:.1f} m under the pipe there. It "
+                    f"is an elevation: for a height above the pipe, add {point.elevation:.2f} m."
+                )
+                yield Notice("unusual_input", self.name, message)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -52,6 +52,7 @@ class Vessel(Throttled):
     """A closed vessel that holds gas. A subclass says how much."""
 
     outputs = (Output("air_volume", units.VOLUME, "Air volume"),)
+    levels = ("water_level", "floor")
 
     volume: float | None = key(
         VOLUME, "Total. Left out: it cannot drain, and the volume that it needs is reported", default=None

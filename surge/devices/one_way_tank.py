@@ -25,6 +25,7 @@ class OneWayTank(Connected):
 
     kind = "one_way_tank"
     outputs = (LEVEL,)
+    levels = ("level", "floor")
     alternatives: ClassVar = (*Connected.alternatives, (("floor",), ("depth",)))
 
     level: float = key(ELEVATION, "Elevation of the water when it is full")
