@@ -8,13 +8,14 @@ from typing import ClassVar
 
 from surge import units
 from surge.hydraulics.valves import bore_resistance
-from surge.model.device import NodeDevice, OperatingPoint
+from surge.model.device import Need, NodeDevice, OperatingPoint
 from surge.model.fluid import Fluid
 from surge.model.keys import DIAMETER, NON_NEGATIVE, Number, key
 from surge.model.notice import Notice
 
 LOSS = Number(units.RESISTANCE, at_least=0)
 DISCHARGE_COEFFICIENT = Number(above=0, at_most=1)
+ORIFICES = "orifice_diameter or inflow_orifice_diameter"
 _DEEPEST_PIT = 3.0  # m under the main
 
 
@@ -22,6 +23,7 @@ _DEEPEST_PIT = 3.0  # m under the main
 class Connected(NodeDevice):
     """A store that feeds the main through a branch. All the losses that are given add up."""
 
+    needs: ClassVar[tuple[Need, ...]] = (Need("connection_loss_coefficient", "connection_diameter"),)
     levels: ClassVar[tuple[str, ...]] = ("floor",)
     """Its keys that are elevations, for which a height above the pipe is a likely slip."""
 
@@ -49,6 +51,8 @@ class Connected(NodeDevice):
 @dataclass(frozen=True, kw_only=True)
 class Throttled(Connected):
     """A store that water enters and leaves, perhaps through an orifice."""
+
+    needs = (*Connected.needs, Need("discharge_coefficient", ORIFICES))
 
     inflow_loss: float = key(LOSS, "Head over flow squared, for water that enters it", default=0.0)
     orifice_diameter: float | None = key(DIAMETER, "Of a throttle in the branch", default=None)

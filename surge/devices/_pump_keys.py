@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from surge.hydraulics.pump_curves import ConstantPower, curve_through
 from surge.hydraulics.suter import FourQuadrant, specific_speed, table_faults
 from surge.hydraulics.suter_fits import SPECIFIC_SPEEDS
 from surge.hydraulics.valves import bore_resistance
-from surge.model.device import LinkDevice, OperatingPoint
+from surge.model.device import LinkDevice, Need, OperatingPoint
 from surge.model.fluid import Fluid
 from surge.model.keys import (
     DIAMETER,
@@ -114,6 +115,12 @@ class Rating:
         return (self.rotor_inertia + self.flywheel) * self.speed / self.torque
 
 
+def _may_go_by_specific_speed(given: Mapping[str, Any]) -> bool:
+    if "characteristic" in given:
+        return bool(given["characteristic"] == "auto")
+    return "curve" in given or given.get("check_valve") is False or not given.keys() & {"head", "power"}
+
+
 @dataclass(frozen=True, kw_only=True)
 class PumpKeys(LinkDevice):
     """The description of identical pump sets side by side. Every value is for one set."""
@@ -122,6 +129,20 @@ class PumpKeys(LinkDevice):
         *LinkDevice.alternatives,
         (("flow", "head"), ("curve",), ("power",)),
         (("inertia",), ("gd2",), ("wr2",)),
+    )
+    needs = (
+        Need("discharge_valve.timed_from", "discharge_valve.opening"),
+        Need("ratchet", "check_valve = false", lambda given: given.get("check_valve") is False),
+        Need(
+            "stages",
+            'characteristic = "auto"',
+            lambda given: given["stages"] == 1 or _may_go_by_specific_speed(given),
+        ),
+        Need(  # it also enters the estimate of the speed
+            "double_suction",
+            'characteristic = "auto"',
+            lambda given: "speed" not in given or _may_go_by_specific_speed(given),
+        ),
     )
 
     count: int = key(Count(at_least=1), "Identical sets in parallel", default=1)

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge import units
-from surge.devices._connection import Throttled
+from surge.devices._connection import ORIFICES, Connected, Throttled
 from surge.errors import InputError, Mistake
 from surge.hydraulics.valves import bore_area
-from surge.model.device import OperatingPoint, Outcome, Output, Timing
+from surge.model.device import Need, OperatingPoint, Outcome, Output, Timing
 from surge.model.kernel import NEVER, Residual, Table, at_least, first_time, lookup, orifice, store
 from surge.model.keys import ELEVATION, Choice, Number, key
 from surge.model.notice import Notice
@@ -52,6 +52,8 @@ class Vessel(Throttled):
     """A closed vessel that holds gas. A subclass says how much."""
 
     outputs = (Output("air_volume", units.VOLUME, "Air volume"),)
+    # A stated loss is reported as an orifice, which takes the coefficient too.
+    needs = (*Connected.needs, Need("discharge_coefficient", f"{ORIFICES} or inflow_loss or outflow_loss"))
     levels = ("water_level", "floor")
 
     volume: float | None = key(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from surge.devices._relief import SET_PRESSURE, SHUT, BlowOff, ReliefState, relieve
 from surge.errors import InputError, Mistake
-from surge.model.device import OperatingPoint, Outcome, Timing
+from surge.model.device import Need, OperatingPoint, Outcome, Timing
 from surge.model.kernel import NEVER, Residual, first_time
 from surge.model.keys import GAUGE_PRESSURE, MOMENT, key
 from surge.model.notice import Notice
@@ -32,6 +32,7 @@ class AnticipatingValve(BlowOff):
     """A valve that a fall in pressure, or a loss of power, opens to the air. It waits, then shuts slowly."""
 
     kind = "anticipating_valve"
+    needs = (Need("overpressure", "set_pressure"),)
 
     low_pressure: float | None = key(GAUGE_PRESSURE, "A fall below this pressure opens it", default=None)
     open_at: float | None = key(MOMENT, "Time at which a signal opens it", default=None)

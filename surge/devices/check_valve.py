@@ -15,7 +15,7 @@ from typing import ClassVar
 
 from surge import units
 from surge.hydraulics.valves import bore_area, bore_resistance, directional_loss
-from surge.model.device import LinkDevice, OperatingPoint, Outcome, Timing
+from surge.model.device import LinkDevice, Need, OperatingPoint, Outcome, Timing
 from surge.model.fluid import Fluid
 from surge.model.kernel import Residual, Table, at_least, helper, lookup, orifice
 from surge.model.keys import DIAMETER, MOMENT, NON_NEGATIVE, Column, Number, Rows, Series, key
@@ -91,6 +91,7 @@ class CheckValve(LinkDevice):
 
     kind = "check_valve"
     alternatives: ClassVar = (*LinkDevice.alternatives, (("closing_time",), ("reverse_velocity",)))
+    needs = (Need("bypass_loss_coefficient", "bypass_diameter"),)
 
     diameter: float | None = key(DIAMETER, "Bore; needed for a loss or a late closure", default=None)
     loss_coefficient: float = key(NON_NEGATIVE, "K, fully open", default=0.0)

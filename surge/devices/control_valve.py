@@ -19,7 +19,7 @@ from surge.devices.valve import Valve
 from surge.errors import InputError, Mistake
 from surge.hydraulics.pump_curves import along_segments
 from surge.hydraulics.valves import bore_resistance
-from surge.model.device import Device, OperatingPoint, Outcome, Timing
+from surge.model.device import Device, Need, OperatingPoint, Outcome, Timing
 from surge.model.fluid import Fluid
 from surge.model.kernel import Table
 from surge.model.keys import NON_NEGATIVE, Choice, Column, Number, Rows, Series, key
@@ -51,6 +51,26 @@ class ControlValve(Valve):
     """A valve that reduces, sustains or breaks pressure, limits flow, or throttles."""
 
     kind = "control_valve"
+    # A table with no type amends a valve of the EPANET file, which may have what the key needs.
+    needs = (
+        Need("stroke_time", "type PRV, PSV or FCV", lambda given: given.get("type") in (None, *_HOLDS)),
+        Need("capacity_curve", "type PCV", lambda given: given.get("type") in (None, "PCV")),
+        Need(
+            "position",
+            "a loss_coefficient above 0",
+            lambda given: "type" not in given or given.get("loss_coefficient", 0) != 0,
+        ),
+        Need(
+            "loss_coefficient",
+            'status = "open", since throttle is the whole K',
+            lambda given: not {"type", "throttle"} <= given.keys() or given.get("status") == "open",
+        ),
+        Need(
+            "loss_coefficient",
+            "a type other than GPV, whose loss_curve is the whole loss",
+            lambda given: given.get("type") != "GPV" or "opening" in given,
+        ),
+    )
 
     type: str = key(Choice(get_args(RegulatorType)), "EPANET's name for what it does")
     loss_coefficient: float = key(NON_NEGATIVE, "K, fully open", default=0.0)

@@ -11,7 +11,7 @@ from surge.devices._connection import Connected
 from surge.devices._tank import LEVEL, TANK_DIAMETER, TankState, emptying, tank_law, time_to_limit
 from surge.errors import InputError, Mistake
 from surge.hydraulics.valves import bore_area, bore_resistance
-from surge.model.device import OperatingPoint, Outcome
+from surge.model.device import Need, OperatingPoint, Outcome
 from surge.model.kernel import NEVER, Residual, at_most
 from surge.model.keys import DIAMETER, ELEVATION, Number, key
 from surge.model.notice import Notice
@@ -25,6 +25,7 @@ class OneWayTank(Connected):
 
     kind = "one_way_tank"
     outputs = (LEVEL,)
+    needs = (*Connected.needs, Need("refill_loss_coefficient", "refill_diameter"))
     levels = ("level", "floor")
     alternatives: ClassVar = (*Connected.alternatives, (("floor",), ("depth",)))
 

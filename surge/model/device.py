@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -75,12 +75,27 @@ class Outcome:
     final: Any
 
 
+@dataclass(frozen=True)
+class Need:
+    """What a key needs in order to have any effect. A case that states it without that is warned."""
+
+    key: str
+    what: str
+    """Other keys, joined by " or ". With ``test``, any words that follow "has no effect without"."""
+    test: Callable[[Mapping[str, Any]], bool] | None = None
+    """Gets the values as the case writes them, so it sees nothing of an EPANET file's."""
+
+    def is_met(self, given: Mapping[str, Any]) -> bool:
+        return self.test(given) if self.test else any(name in given for name in self.what.split(" or "))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Device(Element):
     """Base of all devices. Derive from ``NodeDevice``, ``LinkDevice`` or ``Boundary``, and set ``kind``."""
 
     kind: ClassVar[str]
     outputs: ClassVar[tuple[Output, ...]] = ()
+    needs: ClassVar[tuple[Need, ...]] = ()
 
     name: str
 

@@ -1,10 +1,11 @@
-"""Values that are possible, but more often a slip of the unit."""
+"""Values that are possible, but more often a slip: of the unit, or of a key that they need."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from surge.model.device import KINDS
 from surge.model.notice import Notice
 from surge.model.pipe import Pipe
 from surge.readers.toml_text import Tables
@@ -31,6 +32,25 @@ def unusual_values(tables: Tables, pipes: Mapping[str, Pipe]) -> Iterator[Notice
     if _is_bare(viscosity) and least <= viscosity <= most:
         message = f"viscosity = {viscosity:g} is taken as m2/s, which is a heavy oil."
         yield _doubt("fluid", f"{message} If it is in Pa s, divide it by the density.")
+    yield from _unused_keys(tables)
+
+
+def _unused_keys(tables: Tables) -> Iterator[Notice]:
+    """Only a device's own keys count, since a default is meant for those devices that can use it."""
+    for kind in filter(KINDS.__contains__, tables):
+        device, defaults = KINDS[kind], tables.get("defaults", {}).get(kind, {})
+        for name, raw in tables[kind].items() if device.needs else ():
+            hidden, own = device.hidden_by(raw), _with_inner_keys(raw)
+            given = _with_inner_keys({k: v for k, v in defaults.items() if k not in hidden} | raw)
+            for need in device.needs if given.get("in_service", True) else ():
+                if own.get(need.key, False) is not False and not need.is_met(given):
+                    message = f"{need.key} has no effect without {need.what}. Give that, or leave this out."
+                    yield Notice("unused_value", name, message)
+
+
+def _with_inner_keys(raw: Tables) -> Tables:
+    inner = {name: table for name, table in raw.items() if isinstance(table, dict)}
+    return raw | {f"{name}.{key}": value for name, table in inner.items() for key, value in table.items()}
 
 
 def _is_bare(raw: Any) -> bool:

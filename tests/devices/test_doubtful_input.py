@@ -2,7 +2,9 @@
 
 import pytest
 
+from surge.model.keys import keys_of
 from surge.model.network import wire
+from surge.readers.plugins import device_kinds
 from surge.steady.solve import solve_steady
 from tests.rigs import RIG_R, model_of
 
@@ -28,3 +30,55 @@ def test_a_height_in_place_of_an_elevation_is_doubted(kind, keys, name):
     (message,) = told(device, "unusual_input", {raised: 45})
     assert f"{name}, 2 m, lies 43.0 m under" in message
     assert not told(device, "unusual_input", {raised: 4})
+
+
+NODE, INLINE = "node = 'end'", "pipe = 'main', chainage = 500, diameter = 0.5"
+CHAMBER, TOWER = f"{NODE}, air_volume = 1", f"{NODE}, diameter = 2"
+PUMP = "from = 'outlet', to = 'end', flow = 0.05, head = 150, speed = '1450 rpm'"
+DUMP = f"{NODE}, diameter = 0.1, open_at = 1, opening_time = 1, hold_time = 1, closing_time = 1"
+PCV = f"{INLINE}, type = 'PCV'"
+# A device, a key that does nothing to it, and the values that give that key an effect.
+UNUSED = [
+    ("air_chamber", CHAMBER, "connection_loss_coefficient = 1.5", {"connection_diameter": 0.1}),
+    ("air_chamber", CHAMBER, "discharge_coefficient = 0.6", {"inflow_orifice_diameter": 0.1}),
+    ("air_chamber", CHAMBER, "discharge_coefficient = 0.7", {"inflow_loss": 100}),
+    ("surge_tank", f"{TOWER}, inflow_loss = 9", "discharge_coefficient = 0.7", {"orifice_diameter": 0.1}),
+    ("one_way_tank", f"{TOWER}, level = 9", "connection_loss_coefficient = 3", {"connection_diameter": 0.1}),
+    ("one_way_tank", f"{TOWER}, level = 9", "refill_loss_coefficient = 3", {"refill_diameter": 0.1}),
+    ("check_valve", INLINE, "bypass_loss_coefficient = 3", {"bypass_diameter": 0.1}),
+    ("anticipating_valve", DUMP, "overpressure = '5 m'", {"set_pressure": "170 m"}),
+    ("control_valve", f"{INLINE}, type = 'PBV', pressure = '5 m'", "stroke_time = 5", {"type": "PRV"}),
+    ("control_valve", f"{INLINE}, type = 'TCV'", "capacity_curve = [[0.5, 0.2]]", {"in_service": False}),
+    ("control_valve", PCV, "position = 0.5", {"loss_coefficient": 2}),
+    ("control_valve", f"{INLINE}, type = 'TCV', throttle = 9", "loss_coefficient = 2", {"status": "open"}),
+    ("pump", PUMP, "ratchet = true", {"check_valve": False}),
+    ("pump", PUMP, "stages = 4", {"characteristic": "auto"}),
+    ("pump", PUMP, "double_suction = true", {"check_valve": False}),
+    (
+        "pump",
+        f"{PUMP}, discharge_valve.diameter = 0.2, discharge_valve.loss_coefficient = 1",
+        "discharge_valve.timed_from = 'trip'",
+        {"discharge_valve.opening": [[0, 1], [5, 0]]},
+    ),
+]
+
+
+@pytest.mark.parametrize(("kind", "keys", "idle", "remedy"), UNUSED, ids=[row[2] for row in UNUSED])
+def test_a_key_without_what_it_needs_is_told(kind, keys, idle, remedy):
+    device = f"{kind}.it = {{ {keys}, {idle} }}"
+    (message,) = told(device, "unused_value")
+    assert message.startswith(f"{idle.split()[0]} has no effect without")
+    assert not told(device, "unused_value", {f"{kind}.it.{name}": value for name, value in remedy.items()})
+
+
+def test_a_default_is_not_blamed_and_may_be_what_a_key_needs():
+    chamber = f"air_chamber.it = {{ {CHAMBER}, connection_loss_coefficient = 3 }}"
+    defaults = {"connection_diameter": 0.1, "discharge_coefficient": 0.7}
+    assert not told(chamber, "unused_value", {"defaults.air_chamber": defaults})
+
+
+def test_every_need_names_keys_that_exist():
+    for device in device_kinds().values():
+        for need in device.needs:
+            names = [need.key, *([] if need.test else need.what.split(" or "))]
+            assert {name.split(".")[0] for name in names} <= keys_of(device).keys()
