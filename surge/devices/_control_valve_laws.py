@@ -22,6 +22,7 @@ class HeldState(ValveState):
 def held_law(old: HeldState, new: HeldState, t: float, dt: float, q: float, ha: float, hb: float) -> Residual:
     """ha - hb = losses(q) + (throttled / tau^2 + fixed) q |q|, with tau from the schedule."""
     new.opening = lookup(old.openings, t)[0]
+    new.greatest_flow = max(old.greatest_flow, abs(q))
     tau = lookup(old.curve, new.opening)[0]
     if tau < SHUT:
         return forced_flow(q, 0.0)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from surge import units
-from surge.devices._schedule import timing_of
+from surge.devices._schedule import idle_closure, timing_of
 from surge.model import laws
 from surge.model.device import NodeDevice, OperatingPoint, Outcome, Output, Timing
 from surge.model.fluid import Fluid
 from surge.model.kernel import Residual, Table, at_least, forced_flow, lookup, orifice
 from surge.model.keys import Number, Rows, schedule
+from surge.model.notice import Notice
 
 FRACTION_OPEN = Number(at_least=0, at_most=1)
 OPENINGS = schedule("opening", FRACTION_OPEN, "tau")
@@ -67,6 +69,9 @@ class Outlet(NodeDevice):
 
     def timing(self, point: OperatingPoint) -> Timing:
         return timing_of(self.openings)
+
+    def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
+        return idle_closure(self.name, self.openings, outcome.highest["flow"] / self.effective_area)
 
     def figures(self, point: OperatingPoint, outcome: Outcome) -> dict[str, float]:
         return {"discharged_volume_m3": outcome.final.lost}

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 from surge.model.device import Timing
 from surge.model.keys import Rows
+from surge.model.notice import Notice
 
 _NOISE = 0.05  # of its range: a measured schedule wavers by this much and means nothing by it
+_STILL = 1e-4  # m/s: stopping this raises the head by a centimetre
 LARGE_RISE = 1.25  # times the first value: a held Hazen-Williams factor is then 3 % too high
 
 
@@ -29,3 +32,14 @@ def timing_of(rows: Rows) -> Timing:
         briefest=min(filter(None, reversals), default=None),
         raises_flow=max(abs(row[1]) for row in rows) > LARGE_RISE * abs(rows[0][1]),
     )
+
+
+def idle_closure(name: str, openings: Rows, greatest_velocity: float) -> Iterator[Notice]:
+    """A closure with nothing to stop gives a calm run, which would read as a safe one."""
+    if greatest_velocity < _STILL and min(row[1] for row in openings) < openings[0][1]:
+        yield Notice(
+            "device_idle",
+            name,
+            "No water flows through it, so its closure causes no surge. Check the levels, and look for a "
+            "shut link, or a check valve or pump whose from and to are swapped.",
+        )

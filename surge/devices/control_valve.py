@@ -194,13 +194,16 @@ class ControlValve(Valve):
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
         if not self._is_scheduled:
             return
-        loss = self._steady_coefficient(point)
-        if math.isinf(loss):
+        if math.isinf(self._steady_coefficient(point)):
             message = "It is shut in the steady state, so its schedule does nothing. To open it, start at 0."
             yield Notice("valve_stays_shut", self.name, message)
-        elif isinstance(self.characteristic, str):
+        else:
             yield from super().review(point, outcome)
-        elif loss < _LOSSLESS:
+
+    def _doubts_about_losses(self, point: OperatingPoint) -> Iterator[Notice]:
+        if isinstance(self.characteristic, str):
+            yield from super()._doubts_about_losses(point)
+        elif self._steady_coefficient(point) < _LOSSLESS:
             message = (
                 "It loses nothing when open, so it is throttled as an orifice, with K = 1 / tau^2 - 1. "
                 "Give its loss_coefficient, or name a characteristic."

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from surge import units
-from surge.devices._schedule import as_rows, timing_of
-from surge.hydraulics.valves import VALVE_LOSSES, bore_resistance, valve_curve
+from surge.devices._schedule import as_rows, idle_closure, timing_of
+from surge.hydraulics.valves import VALVE_LOSSES, bore_area, bore_resistance, valve_curve
 from surge.model.device import LinkDevice, OperatingPoint, Outcome, Output, Timing
 from surge.model.fluid import Fluid
 from surge.model.kernel import Residual, Table, forced_flow, lookup, orifice
@@ -49,6 +49,7 @@ class ValveState:
     """The part of the resistance (s2/m5) that is divided by tau squared."""
     fixed: float
     opening: float
+    greatest_flow: float = field(default=0.0, kw_only=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,6 +169,7 @@ class Valve(LinkDevice):
         old: ValveState, new: ValveState, t: float, dt: float, q: float, ha: float, hb: float
     ) -> Residual:
         new.opening = lookup(old.openings, t)[0]
+        new.greatest_flow = max(old.greatest_flow, abs(q))
         tau = lookup(old.curve, new.opening)[0]
         if tau < _SHUT:
             return forced_flow(q, 0.0)
@@ -177,6 +179,11 @@ class Valve(LinkDevice):
         return timing_of(self._openings)
 
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
+        flow = max(abs(point.flow), outcome.final.greatest_flow)
+        yield from idle_closure(self.name, self._openings, flow / bore_area(self.diameter))
+        yield from self._doubts_about_losses(point)
+
+    def _doubts_about_losses(self, point: OperatingPoint) -> Iterator[Notice]:
         if isinstance(self.characteristic, str):
             yield Notice(
                 "estimated_input",
