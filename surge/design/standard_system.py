@@ -20,8 +20,8 @@ from surge.devices.valve import Valve
 from surge.model.device import Device, NodeDevice, OperatingPoint
 from surge.model.network import wire
 from surge.readers.case import CaseFile
-from surge.readers.layout import UNSET, nested, overlaid
-from surge.readers.toml_text import Tables, join_key
+from surge.readers.layout import NO_DEFAULT, UNSET, nested, overlaid, says
+from surge.readers.toml_text import Tables
 from surge.readers.values import SI
 from surge.steady.solve import solve_steady
 from surge.steady.state import SteadyState
@@ -51,6 +51,10 @@ class Member(Generic[_Device]):
     table: str
     nodes: tuple[int, int]
     """The numbers of its ``from`` and its ``to`` node."""
+    own: Tables
+    """What the case writes for it."""
+    defaults: Tables
+    """What the case writes for its kind."""
 
     @property
     def name(self) -> str:
@@ -66,6 +70,12 @@ class Member(Generic[_Device]):
         return next(tau for tau in (valve.opening, valve.initial_opening, 1.0) if tau is not None)
 
     def overlay(self, **values: Any) -> Tables:
+        """Gives it these values. ``UNSET`` leaves it with none, whatever the defaults say."""
+        for name in values.keys() & self.defaults.keys():
+            if says(values[name], UNSET):
+                values[name] = NO_DEFAULT
+            elif isinstance(values[name], dict) and name not in self.own:
+                values[name] = overlaid(self.defaults[name], values[name])  # it replaces that table whole
         return {self.table: {self.name: values}}
 
 
@@ -76,30 +86,28 @@ class System:
         self._tables = case.scenario_tables(scenario)
         model = case.model(scenario)
         self.stated_pumps = {d.name: d for d in model.devices if isinstance(d, Pump)}
-        starting = list(filter(_starts, self.stated_pumps.values()))
-        self.at_work = merged({"pump": {pump.name: _running(pump)}} for pump in starting)
-        values = {join_key("pump", p.name, k): v for p in starting for k, v in _running(p).items()}
-        working = case.model(scenario, values)
         with case.locating(scenario):
-            as_written = self._steady = solve_steady(wire(model))
-            if starting:
-                self._steady = solve_steady(wire(working))
+            self._steady = solve_steady(wire(model))
             self._members = self._members_of(self._steady)
-            charges = [(m, m.device.charge(m.point)) for m in self._members_of(as_written)]
+            charges = [(m, m.device.charge(m.point)) for m in self._members]
+            self.at_work = merged(
+                m.overlay(**_running(m.device)) for m in self._of_kind(Pump) if _starts(m.device)
+            )
+            if self.at_work:
+                self._steady = solve_steady(wire(case.model(scenario, self.at_work)))
+                self._members = self._members_of(self._steady)
             self._edits = [(m, cancelling(m.device, m.point)) for m in self._members if _has_events(m)]
         self.charges = merged(m.overlay(**{k: SI(v) for k, v in keys.items()}) for m, keys in charges if keys)
 
     def _members_of(self, steady: SteadyState) -> list[Member[Device]]:
-        amended, network = self._tables.get("valve", {}), steady.network
-        return [
-            Member(
-                d,
-                steady.operating_point(i),
-                "valve" if isinstance(d, Valve) and d.name in amended else d.kind,
-                (ends.a, ends.b),
-            )
-            for i, (d, ends) in enumerate(zip(network.model.devices, network.connections, strict=True))
-        ]
+        amended, members = self._tables.get("valve", {}), []
+        for index, device in enumerate(steady.network.model.devices):
+            table = "valve" if isinstance(device, Valve) and device.name in amended else device.kind
+            own = self._tables.get(table, {}).get(device.name, {})
+            defaults = self._tables.get("defaults", {}).get(device.kind, {})
+            point, ends = steady.operating_point(index), steady.network.connections[index]
+            members.append(Member(device, point, table, (ends.a, ends.b), own, defaults))
+        return members
 
     def _of_kind(self, kind: type[_Device]) -> list[Member[_Device]]:
         """Those with the most flow first."""
@@ -141,7 +149,7 @@ class System:
         """Takes away all protection, flywheels and pumps' bypasses included."""
         layers = [member.overlay(in_service=False) for member in self.protection]
         layers += [member.overlay(flywheel=0.0) for member in self.pumps if member.device.flywheel]
-        layers += [self.without(member, "bypass") for member in self.pumps if member.device.bypass]
+        layers += [member.overlay(bypass=UNSET) for member in self.pumps if member.device.bypass]
         return merged(layers)
 
     @property
@@ -165,26 +173,13 @@ class System:
             if _has_events(member, edits) and _can_be_left_out(member):
                 layers.append(member.overlay(in_service=False))
             else:
-                layers += [self._setting(member, path, value) for path, value in edits.items()]
+                layers += [_setting(member, path, value) for path, value in edits.items()]
         return merged(layers)
 
     @cached_property
     def _demand_tables(self) -> dict[str, tuple[float, ...]]:
         junctions = self._steady.network.model.junctions
         return {name: j.demand[0] for name, j in junctions.items() if isinstance(j.demand, tuple)}
-
-    def _setting(self, member: Member[Device], path: tuple[str, ...], rows: Any) -> Tables:
-        """Gives a key these rows or, for None, removes it."""
-        if rows is None:
-            return self.without(member, *path)
-        return member.overlay(**nested(path, [[SI(value) for value in row] for row in rows]))
-
-    def without(self, member: Member[Device], *path: str) -> Tables:
-        """Removes a key, also from the defaults."""
-        removed = member.overlay(**nested(path, UNSET))
-        if path[0] in self._tables.get("defaults", {}).get(member.table, {}):
-            removed["defaults"] = {member.table: nested(path, UNSET)}
-        return removed
 
     @property
     def trip_time(self) -> float:
@@ -230,6 +225,12 @@ class System:
 def merged(layers: Iterable[Tables]) -> Tables:
     """Overlays laid on one another, lowest first."""
     return functools.reduce(overlaid, layers, {})
+
+
+def _setting(member: Member[Device], path: tuple[str, ...], rows: Any) -> Tables:
+    """Gives a key these rows or, for None, removes it."""
+    value = UNSET if rows is None else [[SI(value) for value in row] for row in rows]
+    return member.overlay(**nested(path, value))
 
 
 def _has_events(member: Member[Device], edits: Any = None) -> bool:

@@ -9,6 +9,7 @@ from surge.design.standard_system import Member, System
 from surge.devices.pump import Pump
 from surge.devices.valve import Valve
 from surge.model.keys import Rows
+from surge.readers.layout import UNSET
 from surge.readers.toml_text import Tables
 
 
@@ -16,7 +17,7 @@ def power_failure(system: System) -> tuple[Tables, ...]:
     """The layers that trip every set. The first cancels the case's own events."""
     valves = _outlet_closures(system, system.pumps)
     trips = [_trip(system, pump, some_run_on=False) for pump in system.pumps]
-    trips += [system.without(pump, "tripping") for pump in system.pumps]
+    trips += [pump.overlay(tripping=UNSET) for pump in system.pumps]
     return system.cancelled(keep=[*system.protection, *valves]), *trips, *valves.values()
 
 

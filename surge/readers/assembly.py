@@ -27,6 +27,7 @@ from surge.readers.elements import (
     read_element,
 )
 from surge.readers.gaps import Gaps
+from surge.readers.inheritance import Inheritance, own_values
 from surge.readers.layout import (
     PLACING_KEYS,
     STUDY_TABLES,
@@ -73,9 +74,18 @@ class Assembler:
     _built: dict[tuple[str, ...], tuple[object, Any]] = field(default_factory=dict)
 
     def draft(
-        self, merged: Tables, layers: Sequence[Tables], title: str, scenario: str, reader: ValueReader
+        self,
+        merged: Tables,
+        overrides: Tables,
+        layers: Sequence[Tables],
+        title: str,
+        scenario: str,
+        reader: ValueReader,
     ) -> Draft:
-        """``merged`` still shows what is unset, and ``layers`` are all those of the case, used or not."""
+        """``merged`` still shows what is unset, and ``overrides`` is what was set over the file.
+
+        ``layers`` are all those of the case, used or not.
+        """
         tables = without_unset(merged)
         fluid = self._fluid(tables.get("fluid", {}), reader)
         reader.fluid = fluid
@@ -88,14 +98,15 @@ class Assembler:
         elements = {kind: dict(group) for kind, group in self._network_elements(defaults).items()}
         default_notices = self._review_defaults(defaults, named, reader)
 
+        inheritance = Inheritance(defaults, merged, named, unamended)
         for kind, group in named.items():
-            usual = defaults.get(kind, {}), reader.gaps.keys_in("defaults", kind)
+            faulty_defaults = reader.gaps.keys_in("defaults", kind)
             for name, raw in group.items():
-                existing = unamended.get(kind, {}).get(name)
-                inputs = (raw, usual, fluid, reader.names)
+                existing, usual = unamended.get(kind, {}).get(name), inheritance.open_to(kind, name)
+                inputs = (raw, usual, faulty_defaults, fluid, reader.names)
                 remembered, element = self._built.get((scenario, kind, name), (None, None))
                 if element is None or remembered != inputs:
-                    element, is_sound = read_element(kind, name, raw, defaults, existing, reader)
+                    element, is_sound = read_element(kind, name, raw, usual, existing, reader)
                     self._built[scenario, kind, name] = inputs, element if is_sound else None
                 elements.setdefault(kind, {})[name] = element
         settings = reader.draft(Settings, tables.get("settings", {}), "settings") or Settings()
@@ -124,6 +135,7 @@ class Assembler:
                 *beneath.notices,
                 *survey_notices,
                 *default_notices,
+                *inheritance.notices(overrides),
                 *overruled_values(named, model),
                 *unusual_values(tables, pipes),
                 *(notice for pipe in stated for notice in pipe.notices(fluid)),
@@ -194,7 +206,9 @@ class Assembler:
                 if loose := [name for name, raw in group.items() if not isinstance(raw, dict)]:
                     reader.refuse(join_key(kind, loose[0]), f"has no element. Put it under [{kind}.NAME].")
                     reader.gaps.blind = True  # its name is not known
-                named[kind] = {name: raw for name, raw in group.items() if isinstance(raw, dict)}
+                named[kind] = {
+                    name: own_values(kind, raw) for name, raw in group.items() if isinstance(raw, dict)
+                }
             elif kind not in (*kinds, *TABLES, "defaults"):
                 self._pass_over(kind, group, element_names(tables), reader)
         return named

@@ -137,7 +137,9 @@ class CaseFile:
         tables, unused = self._layered(lineage, values, as_written=False)
         reader.mistakes += self.mistakes
         layers = [self.tables, self.overrides, *self.tables.get("scenario", {}).values()]
-        draft = self.assembler.draft(tables, layers, self.header.title, scenario, reader)
+        draft = self.assembler.draft(
+            tables, self._overriding(values), layers, self.header.title, scenario, reader
+        )
         model = draft.model
         model = dataclasses.replace(model, notices=(*model.notices, *unused)) if unused else model
         return Draft(model, [self.located(mistake, scenario) for mistake in draft.mistakes], draft.gaps)
@@ -218,6 +220,9 @@ class CaseFile:
             )
         return lineage
 
+    def _overriding(self, values: Mapping[str, Any]) -> Tables:
+        return self.assembler.layered([self.overrides, *_as_layers(values)])
+
     def _layered(
         self, lineage: list[str], values: Mapping[str, Any], as_written: bool = True
     ) -> tuple[Tables, list[Notice]]:
@@ -227,7 +232,7 @@ class CaseFile:
         ]
         lay = self.assembler.layered
         tables, unused = lay([model_tables(self.tables), *overlays]), []
-        overrides = lay([self.overrides, *_as_layers(values)])
+        overrides = self._overriding(values)
         for kind, group in list(overrides.items()):
             for name, table in group.items() if isinstance(group, dict) and kind in collections() else ():
                 # A value for a device of other scenarios must not conjure half a device into this one.

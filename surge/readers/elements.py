@@ -36,15 +36,15 @@ def pass_over_defaults(raw: Tables, reader: ValueReader) -> None:
 
 
 def read_element(
-    kind: str, name: str, raw: Tables, defaults: Defaults, existing: Any, reader: ValueReader
+    kind: str, name: str, raw: Tables, usual: Mapping[str, Any], existing: Any, reader: ValueReader
 ) -> tuple[Any, bool]:
-    """The element, and whether it is sound.
+    """The element, over the defaults ``usual``, and whether it is sound.
 
     One that is not is made of the values that are right, so that the user hears of their clashes now too.
     """
     element: Any = collections()[amended_kind(kind) if reader.gaps.blind else kind]
     path, before = join_key(kind, name), len(reader.mistakes)
-    own, usual = reader.sound_values(element, raw, path), defaults.get(kind, {})
+    own = reader.sound_values(element, raw, path)
     reader.gaps.add_keys(path, reader.gaps.keys_in("defaults", kind) - own.keys())
     if kind == "pipe":
         reader.gaps.note_extent(name, own)
@@ -54,7 +54,7 @@ def read_element(
         reader.gaps.add_keys(path, keys_of(PipeMake).keys() - own.keys())  # a long-section may carry these
     absent: set[str] = set()
     if existing is None:
-        values = _inherited(element, usual, raw) | own
+        values = inherited(element, usual, raw) | own
         absent = reader.require(element, values, path)
         built = element(name=name, **as_fields(element, values | dict.fromkeys(absent)))
     else:
@@ -67,10 +67,9 @@ def read_element(
 def amended(existing: Any, own: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
     """An element of the EPANET file, with ``own`` values over its own and ``defaults`` under them."""
     element = type(existing)
-    stated = [name for name, key in keys_of(element).items() if getattr(existing, key.field) != key.default]
     hidden = as_fields(element, dict.fromkeys(element.hidden_by(own))) if own else {}
     cleared = {name: element.__dataclass_fields__[name].default for name in hidden}
-    values = as_fields(element, _inherited(element, defaults, [*stated, *own]) | dict(own))
+    values = as_fields(element, inherited(element, defaults, [*stated_keys(existing), *own]) | dict(own))
     return dataclasses.replace(existing, **cleared | values)
 
 
@@ -84,6 +83,13 @@ def new_problems(before: Mapping[str, Element], after: Mapping[str, Element]) ->
     return found
 
 
-def _inherited(element: type[Element], defaults: Mapping[str, Any], given: Iterable[str]) -> dict[str, Any]:
+def stated_keys(existing: Any) -> list[str]:
+    """The keys to which the EPANET file gives a value."""
+    keys = keys_of(type(existing))
+    return [name for name, key in keys.items() if getattr(existing, key.field) != key.default]
+
+
+def inherited(element: type[Element], defaults: Mapping[str, Any], given: Iterable[str]) -> dict[str, Any]:
+    """The defaults that an element with the keys ``given`` takes."""
     taken = {*given, *element.hidden_by({*given})} if defaults else set()
     return {name: value for name, value in defaults.items() if name not in taken}

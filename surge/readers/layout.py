@@ -19,6 +19,8 @@ from surge.version import CASE_FORMAT
 BASE = "base"
 UNSET = "unset"
 """As the value of a key or a table in an overlay, this removes what lies beneath it."""
+NO_DEFAULT = "no default"
+"""As the value of an element's key, this does so too, and also declines the default of the element's kind."""
 PLACING_KEYS = {"node", "pipe", "from"}
 
 
@@ -77,7 +79,8 @@ def overlaid(lower: Tables, upper: Mapping[str, Any], path: Path = ()) -> Tables
     """``upper`` laid over ``lower``, key by key. Neither is changed, and ``UNSET`` stays for now."""
     hidden: set[str] = set()
     if len(path) == 2 and (element := collections().get(path[1] if path[0] == "defaults" else path[0])):
-        hidden = element.hidden_by(upper)
+        given = {name for name, value in upper.items() if not says(value, UNSET, NO_DEFAULT)}
+        hidden = element.hidden_by(upper) & element.hidden_by(given)  # to remove a key hides no rival
     merged = {name: value for name, value in lower.items() if name not in hidden}
     for name, value in upper.items():
         beneath = merged.get(name)
@@ -91,7 +94,7 @@ def without_unset(tables: Tables, path: Path = ()) -> Tables:
     return {
         name: without_unset(value, (*path, name)) if isinstance(value, dict) else value
         for name, value in tables.items()
-        if not (_is_unset(value) and _is_known(path, name))
+        if not (says(value, UNSET) and _is_known(path, name))
     }
 
 
@@ -120,14 +123,18 @@ def unset_elements(tables: Tables) -> Iterator[tuple[str, str | None]]:
     """The kind and the name of each element that is unset. A name of None stands for all of its kind."""
     kinds = collections()
     for kind, group in tables.items():
-        if kind in kinds and _is_unset(group):
+        if kind in kinds and says(group, UNSET):
             yield kind, None
         elif kind in kinds and isinstance(group, dict):
-            yield from ((kind, name) for name, table in group.items() if _is_unset(table))
+            yield from ((kind, name) for name, table in group.items() if says(table, UNSET))
 
 
-def _is_unset(value: object) -> bool:
-    return isinstance(value, str) and value == UNSET
+def says(value: object, *words: str) -> bool:
+    return isinstance(value, str) and value in words
+
+
+def is_key_of(kind: str, name: str) -> bool:
+    return name in keys_of(collections()[amended_kind(kind)])
 
 
 def _is_known(path: Path, name: str) -> bool:
@@ -138,7 +145,7 @@ def _is_known(path: Path, name: str) -> bool:
         case (table,) if table in TABLES:
             return name in keys_of(TABLES[table])
         case ("defaults", kind) | (kind, _) if kind in kinds:
-            return name in keys_of(kinds[amended_kind(kind)])
+            return is_key_of(kind, name)
     return True
 
 

@@ -125,3 +125,65 @@ def test_a_value_that_one_scenario_cannot_take_does_not_block_the_others():
     assert case.simulate("vessel").transient.devices["v"].figures["max_air_volume_m3"] == pytest.approx(4)
     with pytest.raises(surge.InputError, match="air_volume"):
         case.run()
+
+
+CLOSING = "defaults.valve.closing_time = 5\n" + RIG_R
+
+
+def unused(model):
+    return [notice.element for notice in model.notices if notice.code == "unused_value"]
+
+
+@pytest.mark.parametrize("own", ["", "closing_time = 9"])
+@pytest.mark.parametrize(("word", "time", "warned"), [("unset", 5, ["gate"]), ("no default", None, [])])
+def test_only_no_default_declines_a_default(own, word, time, warned):
+    model = model_of(CLOSING + own, {"valve.gate.closing_time": word})
+    assert (device(model, "gate").closing_time, unused(model)) == (time, warned)
+
+
+def test_a_default_is_declined_for_one_element_and_until_a_higher_layer_speaks():
+    text = CLOSING + 'closing_time = "no default"\n[scenario.a]\nvalve.gate.closing_time = 2\n'
+    text += '[valve.inline]\npipe = "main"\nchainage = 9\ndiameter = 0.5\nloss_coefficient = 1\n'
+    models = parse_case(text).models().values()
+    times = [[device(model, name).closing_time for name in ("gate", "inline")] for model in models]
+    assert times == [[None, 5], [2, 5]]
+    with pytest.raises(surge.InputError, match='Did you mean "closing_time"'):
+        model_of(CLOSING + 'closing_tme = "no default"')
+
+
+@pytest.mark.parametrize("word", ["unset", "no default"])
+def test_removing_a_key_leaves_its_rival(word):
+    text = "defaults.pipe.wave_speed = 400\n" + RIG_R
+    assert model_of(text, {"pipe.main.material": word}).pipes["main"].wave_speed == 1000
+
+
+@pytest.mark.parametrize(
+    ("dotted", "value", "is_used"),
+    [
+        ("defaults.pipe.wave_speed", 900, False),
+        ("defaults.pipe.hazen_williams", 90, False),
+        ("defaults.pump.flywheel", 9, False),
+        ("defaults.pipe.minor_loss", 2, True),
+    ],
+)
+def test_a_default_that_is_set_and_reaches_no_element_is_named(dotted, value, is_used):
+    expected = [] if is_used else [dotted]
+    assert unused(parse_case(RIG_R, values={dotted: value}).model()) == expected
+    assert unused(parse_case(RIG_R).model(values={dotted: value})) == expected
+    assert not unused(model_of(f"{dotted} = {value}\n{RIG_R}"))
+
+
+def test_defaults_reach_an_epanet_file_only_where_it_is_silent(tmp_path):
+    network = "[JUNCTIONS]\nJ 10\n[RESERVOIRS]\nR 60\n[PIPES]\nP R J 100 300 100\n[OPTIONS]\nUnits LPS\n"
+    (tmp_path / "town.inp").write_text(network)
+    values = {"defaults.pipe": {"wave_speed": 900, "hazen_williams": 70, "max_pressure": "80 m"}}
+    model = read_case(tmp_path / "town.inp", values | {"pipe.P.max_pressure": "no default"}).model()
+    assert unused(model) == ["defaults.pipe.hazen_williams"]
+    assert (model.pipes["P"].wave_speed, model.pipes["P"].max_pressure) == (900, None)
+
+
+def test_a_sweep_of_a_default_that_reaches_no_element_warns():
+    case = surge.loads(RIG_R, {"settings.duration": 0.1})
+    case.sweep({"settings.duration": [0.1]}, workers=1)  # its steady state is remembered
+    runs = case.sweep({"defaults.pipe.wave_speed": [900, 1100]}, workers=1).to_json()["runs"]
+    assert ["unused_value" in run["warnings"] for run in runs] == [True, True]

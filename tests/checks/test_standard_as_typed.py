@@ -5,6 +5,7 @@ import pytest
 from surge.design.scenarios import run_scenarios
 from tests.checks.systems import RISING_MAIN
 from tests.checks.test_standard import events, standard
+from tests.rigs import RIG_R
 
 SHORT = "settings = { duration = 20, time_step = 0.02 }\n"
 UNCHECKED = SHORT + RISING_MAIN + "check_valve = false\n"
@@ -73,3 +74,27 @@ def test_a_closure_that_a_power_failure_leaves_out_is_named(more, name):
     case = standard(UNCHECKED + more)
     assert [(notice.code, notice.element) for notice in case.omissions] == [("scenario_left_out", name)]
     assert [len(times) for times in events(case, "power_failure").values()] == [1]
+
+
+@pytest.mark.parametrize("own", ["", "closing_time = 7\n"])
+def test_a_closure_from_the_defaults_is_cancelled_for_one_valve_and_kept_for_the_other(own):
+    inline = '[valve.inline]\npipe = "main"\nchainage = 9\ndiameter = 0.5\nloss_coefficient = 1\n'
+    case = standard("defaults.valve.closing_time = 5\n" + RIG_R + inline + own)
+    assert events(case, "no_event") == {}
+    assert events(case, "valve_closure_gate") == {"gate": (0, 5)}
+    assert events(case, "valve_closure_inline") == {"inline": (0, 7 if own else 5)}
+    assert events(case, "valve_opening_gate") == {"gate": (0, 60)}
+    assert not [notice for model in case.models().values() for notice in model.notices]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "check_valve = false\ntrip_at = 1\n" + own_valve([[2, 1], [9, 0]]),
+        "speed_schedule = [[0, 0], [5, 1]]\n" + own_valve([[5, 0], [9, 1]]),
+        f"trip_at = 0\ntripping = 1\nflywheel = 3\nbypass = {{ {FITTING} }}\n",
+    ],
+)
+def test_keys_in_the_defaults_give_the_same_scenarios_as_in_the_pump(keys):
+    usual, own = standard(f"{RISING_MAIN}[defaults.pump]\n{keys}"), standard(RISING_MAIN + keys)
+    assert usual.models() == own.models()

@@ -13,7 +13,7 @@ from surge.model.device import Device
 from surge.model.keys import Number, keys_of
 from surge.model.system import Model
 from surge.readers.case import CaseFile
-from surge.readers.layout import UNSET
+from surge.readers.layout import NO_DEFAULT, UNSET, says
 from surge.readers.toml_text import join_key
 from surge.readers.values import SI
 
@@ -68,7 +68,7 @@ class Overlay:
                 for key, value in self._shared.items()
                 # A scenario that lacks a device must not be given half of one, nor an event that it cancels.
                 if (owner(model, key) or not any(owner(m, key) for m in self._stated.values()))
-                and standard.get(key) != UNSET
+                and not says(standard.get(key), UNSET, NO_DEFAULT)
             }
         return self._designs[scenario]
 

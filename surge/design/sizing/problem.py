@@ -24,7 +24,7 @@ from surge.devices._vessel import Vessel
 from surge.errors import SurgeError
 from surge.model.system import Model
 from surge.readers.case import CaseFile
-from surge.readers.layout import UNSET
+from surge.readers.layout import NO_DEFAULT
 from surge.readers.toml_text import split_key
 
 Step = Literal["coarse", "own", "half"]
@@ -171,7 +171,7 @@ class Problem:
             if len(self._overlays) > _OVERLAYS_KEPT:
                 del self._overlays[next(iter(self._overlays))]
             variables = {each.key: each for each in self.study.variables}
-            shared: dict[str, Any] = dict.fromkeys(self.derived, UNSET)
+            shared: dict[str, Any] = dict.fromkeys(self.derived, NO_DEFAULT)
             shared |= {key: variables[key].written(v) if key in variables else v for key, v in design.items()}
             if self.study.additions:
                 shared |= self.study.additions(design)

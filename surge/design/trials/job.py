@@ -113,7 +113,7 @@ def _steady_causes(model: Model) -> tuple[Any, ...]:
         for device in model.devices
     ]
     settings = dataclasses.replace(model.settings, time_step=None, duration=None)
-    return devices, settings, model.fluid, model.pipes, model.junctions, model.operation
+    return devices, settings, model.fluid, model.pipes, model.junctions, model.operation, model.notices
 
 
 def _at_step(job: Job) -> SteadyState:
