@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, TypeGuard, TypeVar, cast
 
 import numpy as np
 
@@ -18,13 +18,14 @@ from surge.devices.pump import Pump
 from surge.devices.reservoir import Reservoir
 from surge.devices.valve import Valve
 from surge.model.device import Device, NodeDevice, OperatingPoint
+from surge.model.keys import Rows
 from surge.model.network import wire
+from surge.model.system import Model
 from surge.readers.case import CaseFile
 from surge.readers.layout import NO_DEFAULT, UNSET, nested, overlaid, says
 from surge.readers.toml_text import Tables
 from surge.readers.values import SI
 from surge.steady.solve import solve_steady
-from surge.steady.state import SteadyState
 from surge.transient.grid import ESTIMATED_WAVE_SPEED
 from surge.transient.time_step import crossing_time
 
@@ -47,6 +48,8 @@ class Member(Generic[_Device]):
     """A device in the steady state, and the table of the case in which it is changed."""
 
     device: _Device
+    stated: _Device
+    """As the case has it, before it was put to work."""
     point: OperatingPoint
     table: str
     nodes: tuple[int, int]
@@ -65,9 +68,14 @@ class Member(Generic[_Device]):
         """A valve's steady opening or, if it starts shut, the widest of its time table."""
         valve = self.device
         assert isinstance(valve, Valve)
+        if isinstance(valve, ControlValve):  # its opening is relative to that of the steady state
+            return 1.0
         if isinstance(valve.opening, tuple):
             return valve.opening[0][1] or max(row[1] for row in valve.opening)
         return next(tau for tau in (valve.opening, valve.initial_opening, 1.0) if tau is not None)
+
+    def is_at_outlet_of(self, pump: Member[Pump]) -> bool:
+        return pump.nodes[1] in self.nodes
 
     def overlay(self, **values: Any) -> Tables:
         """Gives it these values. ``UNSET`` leaves it with none, whatever the defaults say."""
@@ -85,29 +93,51 @@ class System:
     def __init__(self, case: CaseFile, scenario: str) -> None:
         self._tables = case.scenario_tables(scenario)
         model = case.model(scenario)
-        self.stated_pumps = {d.name: d for d in model.devices if isinstance(d, Pump)}
+        self._stated = {(device.kind, device.name): device for device in model.devices}
+        self.at_work: Tables = {}
         with case.locating(scenario):
-            self._steady = solve_steady(wire(model))
-            self._members = self._members_of(self._steady)
+            self._settle(model)
             charges = [(m, m.device.charge(m.point)) for m in self._members]
-            self.at_work = merged(
-                m.overlay(**_running(m.device)) for m in self._of_kind(Pump) if _starts(m.device)
-            )
-            if self.at_work:
-                self._steady = solve_steady(wire(case.model(scenario, self.at_work)))
-                self._members = self._members_of(self._steady)
+            self._put_to_work(functools.partial(case.model, scenario))
             self._edits = [(m, cancelling(m.device, m.point)) for m in self._members if _has_events(m)]
         self.charges = merged(m.overlay(**{k: SI(v) for k, v in keys.items()}) for m, keys in charges if keys)
 
-    def _members_of(self, steady: SteadyState) -> list[Member[Device]]:
-        amended, members = self._tables.get("valve", {}), []
+    def _put_to_work(self, model_with: Callable[[Tables], Model]) -> None:
+        """Start the pumps that the case starts, and open the valves that it opens for them."""
+
+        def take(layers: Sequence[Tables]) -> None:
+            if layers:
+                self.at_work = merged([self.at_work, *layers])
+                self._settle(model_with(self.at_work))
+
+        def opening(first_is_shut: bool) -> list[Member[Valve]]:
+            tables = [(m, m.device.opening) for m in self._of_kind(Valve)]
+            return [m for m, rows in tables if _rises(rows) and (rows[0][1] == 0) == first_is_shut]
+
+        starting = list(filter(_starts, self._of_kind(Pump)))
+        throttled = [m for m in opening(first_is_shut=False) if any(map(m.is_at_outlet_of, starting))]
+        take([m.overlay(**_running(m.device)) for m in starting] + list(map(_held_wide, throttled)))
+        # A shut valve may as well be a washout, so it is opened only for a pump that has no other way out.
+        blocked = self._blocked_pumps()
+        take([_held_wide(m) for m in opening(first_is_shut=True) if any(map(m.is_at_outlet_of, blocked))])
+        if self._blocked_pumps() and not any(m.point.flow > _FLOWING for m in self._of_kind(Pump)):
+            take(list(map(_held_wide, opening(first_is_shut=True))))
+
+    def _blocked_pumps(self) -> list[Member[Pump]]:
+        """Those that run, though nothing is pumped through their outlet node."""
+        fed = {m.nodes[1] for m in self._of_kind(Pump) if m.point.flow > _FLOWING}
+        return [m for m in self._of_kind(Pump) if _runs(m) and m.nodes[1] not in fed]
+
+    def _settle(self, model: Model) -> None:
+        steady = self._steady = solve_steady(wire(model))
+        amended, self._members = self._tables.get("valve", {}), list[Member[Device]]()
         for index, device in enumerate(steady.network.model.devices):
             table = "valve" if isinstance(device, Valve) and device.name in amended else device.kind
             own = self._tables.get(table, {}).get(device.name, {})
             defaults = self._tables.get("defaults", {}).get(device.kind, {})
             point, ends = steady.operating_point(index), steady.network.connections[index]
-            members.append(Member(device, point, table, (ends.a, ends.b), own, defaults))
-        return members
+            stated = self._stated[device.kind, device.name]
+            self._members.append(Member(device, stated, point, table, (ends.a, ends.b), own, defaults))
 
     def _of_kind(self, kind: type[_Device]) -> list[Member[_Device]]:
         """Those with the most flow first."""
@@ -117,9 +147,7 @@ class System:
     @cached_property
     def pumps(self) -> list[Member[Pump]]:
         """Those that run."""
-        return [
-            m for m in self._of_kind(Pump) if m.point.status != "closed" and m.device.steady_speed(m.point)
-        ]
+        return list(filter(_runs, self._of_kind(Pump)))
 
     @cached_property
     def valves(self) -> list[Member[Valve]]:
@@ -241,19 +269,37 @@ def _can_be_left_out(member: Member[Device]) -> bool:
     return isinstance(member.device, NodeDevice) and member.device.steady_law(member.point.fluid) is None
 
 
-def _starts(pump: Pump) -> bool:
-    return bool(
-        pump.speed_schedule and pump.speed_schedule[0][1] == 0 and any(r[1] for r in pump.speed_schedule)
-    )
+def _runs(pump: Member[Pump]) -> bool:
+    return pump.point.status != "closed" and pump.device.steady_speed(pump.point) > 0
+
+
+def _rises(rows: float | Rows | None) -> TypeGuard[Rows]:
+    return isinstance(rows, tuple) and _highest(rows) > rows[0][1]
+
+
+def _highest(rows: Rows) -> float:
+    return max(row[1] for row in rows)
+
+
+def _starts(member: Member[Pump]) -> bool:
+    """Whether it delivers nothing until the case speeds it up or opens its valve."""
+    speeds, valve = member.device.speed_schedule, member.device.discharge_valve
+    waits = member.point.flow <= _FLOWING or bool(speeds and speeds[0][1] == 0)
+    return waits and (_rises(speeds) or bool(valve and _rises(valve.opening)))
 
 
 def _running(pump: Pump) -> Tables:
-    """The keys of a pump that the case starts, once it has come up to speed."""
-    values: Tables = {
-        "speed_schedule": UNSET,
-        "closed": False,
-        "speed_ratio": max(r[1] for r in pump.speed_schedule or ()),
-    }
-    if pump.discharge_valve and not pump.steady_opening:
-        values["discharge_valve"] = {"opening": [[0.0, max(row[1] for row in pump.discharge_valve.opening)]]}
+    """The keys of a pump that the case starts, once it has come up to its duty."""
+    values: Tables = {}
+    if _rises(pump.speed_schedule):
+        values = {"speed_schedule": UNSET, "closed": False, "speed_ratio": _highest(pump.speed_schedule)}
+    if (valve := pump.discharge_valve) and _rises(valve.opening):
+        values["discharge_valve"] = {"opening": [[0.0, _highest(valve.opening)]]}
     return values
+
+
+def _held_wide(member: Member[Valve]) -> Tables:
+    """A valve that the case opens, once it is open."""
+    valve = member.device
+    tau = 1.0 if isinstance(valve, ControlValve) else _highest(cast(Rows, valve.opening))
+    return member.overlay(opening=[[0.0, tau]], initial_opening=UNSET)

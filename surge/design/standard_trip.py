@@ -35,7 +35,7 @@ def closures_left_out(system: System) -> Iterator[str]:
     Without a check valve, that may be so of any valve in the system.
     """
     for pump in system.pumps:
-        valve = system.stated_pumps[pump.name].discharge_valve
+        valve = pump.stated.discharge_valve
         if valve and valve.timed_from == "start" and _falls(valve.opening) and not _own_closure(system, pump):
             yield pump.name
     kept, unchecked = (
@@ -43,8 +43,8 @@ def closures_left_out(system: System) -> Iterator[str]:
         any(not m.device.check_valve for m in system.pumps),
     )
     for member in system.valves:
-        at_outlet = any(pump.nodes[1] in member.nodes for pump in system.pumps)
-        if (at_outlet or unchecked) and member not in kept and _falls(_stroke(member.device)):
+        at_outlet = any(map(member.is_at_outlet_of, system.pumps))
+        if (at_outlet or unchecked) and member not in kept and _falls(_stroke(member.stated)):
             yield member.name
 
 
@@ -59,7 +59,7 @@ def _trip(system: System, pump: Member[Pump], some_run_on: bool) -> Tables:
 
 def _own_closure(system: System, pump: Member[Pump]) -> Rows:
     """That of a set's own valve, where the case times it from the start of the run."""
-    valve = system.stated_pumps[pump.name].discharge_valve
+    valve = pump.stated.discharge_valve
     if valve is None or valve.timed_from != "start":
         return ()
     return _closure_after(_stated_trip(system, pump), valve.opening, pump.device.steady_opening)
@@ -69,11 +69,10 @@ def _outlet_closures(system: System, pumps: Sequence[Member[Pump]]) -> dict[Memb
     """The valves at these pumps' outlets that close on their trip, each with what keeps its delay."""
     found: dict[Member[Valve], Tables] = {}
     for pump in pumps:
-        for member in (m for m in system.valves if pump.nodes[1] in m.nodes):
-            stroke, by_table = _stroke(member.device), isinstance(member.device.opening, tuple)
-            if rows := _moved(
-                _closure_after(_stated_trip(system, pump), stroke, stroke[0][1]), system.trip_time
-            ):
+        for member in (m for m in system.valves if m.is_at_outlet_of(pump)):
+            steady, by_table = _stroke(member.device)[0][1], isinstance(member.stated.opening, tuple)
+            closure = _closure_after(_stated_trip(system, pump), _stroke(member.stated), steady)
+            if rows := _moved(closure, system.trip_time):
                 moved = member.overlay(opening=rows) if by_table else member.overlay(close_at=rows[0][0])
                 found.setdefault(member, moved)
     return found

@@ -4,7 +4,7 @@ import pytest
 
 from surge.design.scenarios import run_scenarios
 from tests.checks.systems import RISING_MAIN
-from tests.checks.test_standard import events, standard
+from tests.checks.test_standard import events, parts, standard
 from tests.rigs import RIG_R
 
 SHORT = "settings = { duration = 20, time_step = 0.02 }\n"
@@ -98,3 +98,44 @@ def test_a_closure_from_the_defaults_is_cancelled_for_one_valve_and_kept_for_the
 def test_keys_in_the_defaults_give_the_same_scenarios_as_in_the_pump(keys):
     usual, own = standard(f"{RISING_MAIN}[defaults.pump]\n{keys}"), standard(RISING_MAIN + keys)
     assert usual.models() == own.models()
+
+
+RUN_UP = "speed_schedule = [[0, 0], [5, 1]]\n"
+OPEN_GATE = outlet_valve("opening = 1")
+
+
+@pytest.mark.parametrize(
+    ("starting", "running"),
+    [
+        ("speed_schedule = [[0, 0.5], [5, 1]]\n", ""),
+        (own_valve([[0, 0], [9, 1]]), own_valve([[0, 1]])),
+        (RUN_UP + own_valve([[5, 0.05], [9, 1]]), own_valve([[0, 1]])),
+        (RUN_UP + outlet_valve("opening = [[5, 0], [9, 1]]"), OPEN_GATE),
+        (RUN_UP + outlet_valve("opening = [[5, 0.05], [9, 1]], initial_opening = 0.05"), OPEN_GATE),
+        (outlet_valve("opening = [[5, 0], [9, 1]]", 900), outlet_valve("opening = 1", 900)),
+    ],
+)
+def test_the_power_fails_at_the_duty_to_which_the_case_brings_a_pump(starting, running):
+    case = standard(SHORT + RISING_MAIN + starting)
+    assert_alike(case, "power_failure", SHORT + RISING_MAIN + "trip_at = 0\n" + running)
+
+
+def test_a_valve_that_opens_for_the_start_still_closes_on_the_trip():
+    gate = outlet_valve("opening = [[5, 0], [7, 1], [8, 1], [15, 0]]")
+    case = standard(UNCHECKED + "trip_at = 8\n" + RUN_UP + gate)
+    assert_alike(
+        case, "power_failure", UNCHECKED + "trip_at = 8\n" + outlet_valve("opening = [[8, 1], [15, 0]]")
+    )
+
+
+def test_a_washout_stays_shut_when_a_pump_is_taken_as_running():
+    washout = (
+        f'[valve]\nwashout = {{ from = "station", to = "sump", {FITTING}, opening = [[9, 0], [12, 1]] }}'
+    )
+    assert parts(standard(RISING_MAIN + RUN_UP + washout), "power_failure")["washout"].point.flow == 0
+
+
+def test_a_regulator_that_the_case_opens_part_way_closes_from_its_setting():
+    throttle = RIG_R.replace("[valve.gate]", '[control_valve.gate]\ntype = "TCV"')
+    case = standard(throttle + "opening = [[0, 0], [5, 0.5]]")
+    assert events(case, "valve_closure") == {"gate": (0, 60)}
