@@ -12,7 +12,6 @@ from typing import Any
 from surge.design.keypaths import flattened
 from surge.design.standard_system import Levels, Member, System, merged
 from surge.design.standard_trip import closures_left_out, one_set_trip, power_failure
-from surge.devices.control_valve import ControlValve
 from surge.devices.pump import Pump
 from surge.devices.valve import Valve
 from surge.errors import InputError, Mistake, SolverError, suggest
@@ -157,16 +156,27 @@ def _pump_events(system: System, keys: StandardKeys, member: Member[Pump]) -> It
         "closed": not pump.check_valve,
     }
     stop: Tables = {"speed_schedule": [[0.0, speed], [ramp, 0.0]]}
-    if pump.discharge_valve and not pump.check_valve:  # the set runs up and down against its shut valve
-        tau, valve = pump.steady_opening, {"timed_from": "start"}
-        start["discharge_valve"] = valve | {"opening": [[0.0, 0.0], [ramp, 0.0], [2 * ramp, tau]]}
-        stop["discharge_valve"] = valve | {"opening": [[0.0, tau], [ramp, 0.0]]}
+    gate = None if pump.discharge_valve else system.outlet_valve(member)
+    opening, closing = dict[str, Any](), dict[str, Any]()
+    if not pump.check_valve and (gate or pump.discharge_valve):  # it runs up and down against the shut valve
+        tau = gate.widest if gate else pump.steady_opening
+        opens, shuts = [[0.0, 0.0], [ramp, 0.0], [2 * ramp, tau]], [[0.0, tau], [ramp, 0.0]]
         stop["speed_schedule"] = [[0.0, speed], [ramp, speed], [2 * ramp, 0.0]]
-    layers = (quiet, _UNTIL_SETTLED)
-    yield _Event(
-        f"pump_start{suffix}", f"Normal start{of} {over}", (*layers, member.overlay(**start)), from_rest=True
-    )
-    yield _Event(f"pump_stop{suffix}", f"Normal stop{of} {over}", (*layers, member.overlay(**stop)))
+        if gate:
+            start["closed"] = False  # or the node between the two would have no head
+            opening, closing = _stroke(gate, opens), _stroke(gate, shuts)
+        else:
+            start["discharge_valve"] = {"timed_from": "start", "opening": opens}
+            stop["discharge_valve"] = {"timed_from": "start", "opening": shuts}
+    starting = (quiet, _UNTIL_SETTLED, member.overlay(**start), opening)
+    stopping = (quiet, _UNTIL_SETTLED, member.overlay(**stop), closing)
+    yield _Event(f"pump_start{suffix}", f"Normal start{of} {over}", starting, from_rest=True)
+    yield _Event(f"pump_stop{suffix}", f"Normal stop{of} {over}", stopping)
+
+
+def _stroke(valve: Member[Valve], rows: list[list[float]]) -> Tables:
+    """Moves a valve to this time table, in place of whatever the case does with it."""
+    return valve.overlay(**_NO_CLOSURE, initial_opening=UNSET, opening=rows)
 
 
 def _closure(system: System, keys: StandardKeys, member: Member[Valve], named: bool) -> _Event:
@@ -175,17 +185,15 @@ def _closure(system: System, keys: StandardKeys, member: Member[Valve], named: b
         title = f'Closure of "{valve.name}" in {own:g} s'
         return _Event(name, title, (system.cancelled(keep=[member]), _UNTIL_SETTLED))
     time, over = _time(keys.closing_time, _LEAST_CLOSURE, system)
-    stroke = member.overlay(**_NO_CLOSURE, initial_opening=UNSET, opening=[[0.0, member.widest], [time, 0.0]])
+    stroke = _stroke(member, [[0.0, member.widest], [time, 0.0]])
     return _Event(name, f'Closure of "{valve.name}" {over}', (system.cancelled(), _UNTIL_SETTLED, stroke))
 
 
 def _opening(system: System, keys: StandardKeys, member: Member[Valve], named: bool) -> Iterator[_Event]:
     """A gravity main's normal start. A regulator that is opened wide no longer regulates, so it has none."""
-    if not isinstance(member.device, ControlValve) or member.device.type == "TCV":
+    if not member.regulates:
         time, over = _time(keys.closing_time, _LEAST_CLOSURE, system)
-        stroke = member.overlay(
-            **_NO_CLOSURE, initial_opening=UNSET, opening=[[0.0, 0.0], [time, member.widest]]
-        )
+        stroke = _stroke(member, [[0.0, 0.0], [time, member.widest]])
         name = f"valve_opening_{member.name}" if named else "valve_opening"
         layers = (system.cancelled(), _UNTIL_SETTLED, stroke)
         yield _Event(name, f'Opening of "{member.name}" {over}', layers, from_rest=True)

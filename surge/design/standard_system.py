@@ -74,6 +74,10 @@ class Member(Generic[_Device]):
             return valve.opening[0][1] or max(row[1] for row in valve.opening)
         return next(tau for tau in (valve.opening, valve.initial_opening, 1.0) if tau is not None)
 
+    @property
+    def regulates(self) -> bool:
+        return isinstance(self.device, ControlValve) and self.device.type != "TCV"
+
     def is_at_outlet_of(self, pump: Member[Pump]) -> bool:
         return pump.nodes[1] in self.nodes
 
@@ -154,12 +158,13 @@ class System:
         """Those that pass flow or are to be opened. Regulators count only where there is no other valve."""
         used = [m for m in self._of_kind(Valve) if abs(m.point.flow) > _FLOWING or _has_events(m)]
         used.sort(key=lambda member: not _has_events(member))
-        isolating = [
-            m
-            for m in used
-            if not isinstance(m.device, ControlValve) or m.device.type == "TCV" or _has_events(m)
-        ]
+        isolating = [m for m in used if not m.regulates or _has_events(m)]
         return isolating or used
+
+    def outlet_valve(self, pump: Member[Pump]) -> Member[Valve] | None:
+        """The isolating valve on a pump's outlet node that passes its flow and no other."""
+        beside = [m for m in self.valves if m.is_at_outlet_of(pump) and not m.regulates]
+        return next((m for m in beside if abs(abs(m.point.flow) - pump.point.flow) < _FLOWING), None)
 
     @cached_property
     def protection(self) -> list[Member[NodeDevice]]:

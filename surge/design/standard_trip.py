@@ -32,19 +32,17 @@ def one_set_trip(system: System, pump: Member[Pump]) -> tuple[Tables, ...]:
 def closures_left_out(system: System) -> Iterator[str]:
     """The pumps and valves whose closure may be meant to go with a power failure, which lacks it.
 
-    Without a check valve, that may be so of any valve in the system.
+    That may be so of any valve if the case trips a pump, or one has no check valve.
     """
     for pump in system.pumps:
         valve = pump.stated.discharge_valve
         if valve and valve.timed_from == "start" and _falls(valve.opening) and not _own_closure(system, pump):
             yield pump.name
-    kept, unchecked = (
-        _outlet_closures(system, system.pumps),
-        any(not m.device.check_valve for m in system.pumps),
-    )
+    kept = _outlet_closures(system, system.pumps)
+    any_valve = any(m.device.trip_at is not None or not m.device.check_valve for m in system.pumps)
     for member in system.valves:
-        at_outlet = any(map(member.is_at_outlet_of, system.pumps))
-        if (at_outlet or unchecked) and member not in kept and _falls(_stroke(member.stated)):
+        may_belong = any_valve or any(map(member.is_at_outlet_of, system.pumps))
+        if may_belong and member not in kept and _falls(_stroke(member.stated)):
             yield member.name
 
 

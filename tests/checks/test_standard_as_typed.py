@@ -128,6 +128,22 @@ def test_a_valve_that_opens_for_the_start_still_closes_on_the_trip():
     )
 
 
+@pytest.mark.parametrize(
+    ("scenario", "speeds", "openings"),
+    [("pump_start", [[0, 0], [5, 1]], [[5, 0], [10, 1]]), ("pump_stop", [[5, 1], [10, 0]], [[0, 1], [5, 0]])],
+)
+def test_a_pump_with_no_check_valve_starts_and_stops_against_its_outlet_valve(scenario, speeds, openings):
+    case = standard(UNCHECKED + "trip_at = 0\n" + outlet_valve("closing_time = 12"), keys="{ ramp_time = 5 }")
+    typed = UNCHECKED + f"speed_schedule = {speeds}\n" + outlet_valve(f"opening = {openings}")
+    assert_alike(case, scenario, typed, {"settings.duration": "unset"})
+
+
+def test_a_far_closure_is_named_only_where_the_case_has_it_with_a_trip():
+    gate = outlet_valve("closing_time = 2", chainage=900)
+    assert not standard(RISING_MAIN + gate).omissions
+    assert [notice.element for notice in standard(RISING_MAIN + "trip_at = 0\n" + gate).omissions] == ["gate"]
+
+
 def test_a_washout_stays_shut_when_a_pump_is_taken_as_running():
     washout = (
         f'[valve]\nwashout = {{ from = "station", to = "sump", {FITTING}, opening = [[9, 0], [12, 1]] }}'
