@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from surge import units
@@ -16,14 +17,14 @@ from surge.hydraulics.pipe_sizes import parse_class, parse_size
 from surge.model.keys import DIAMETER, Column, Number, keys_of
 from surge.model.pipe import PROFILE, PipeMake
 from surge.readers.tables import headings
+from surge.readers.tables.air_valves import AIR_VALVE, RawTable, marked_valves
 from surge.readers.tables.header import chosen_columns
 from surge.readers.tables.numerals import is_blank, numeral
+from surge.readers.tables.route_doubts import lies_near, route_doubts
 from surge.readers.tables.series import Reading, read_table
 from surge.readers.tables.sheet import Broken, Cell
 from surge.readers.tables.source import TableSource
-from surge.readers.tables.table import Table, refuse, unit_remedy
-
-RawTable = dict[str, Any]
+from surge.readers.tables.table import Table, refuse
 
 # A header must be one of these, whole. A column that is taken by mistake would change the pipe.
 _HEADERS = {
@@ -38,6 +39,8 @@ _HEADERS = {
     "air_valve": r"airvalves?(type|ref|no|id|name|tag)?|av|arv|fittings?|features?|appurtenances?",
     "air_valve_size": r"(airvalve|av|arv)(size|dn|diameter|dia|inlet)",
 }
+_OF_THE_MAKE = r"(pipe(line|work)?|main)(type|make|spec(ification)?|description|details?)?|make|type(of)?pipe"
+_MARK_OF_A_MAKE = re.compile(r"(?i)\b(dn|od|pn|sdr|ø) ?\d|\d ?(mm|in\b|\")")
 _AS_TEXT: dict[str, Callable[[str], object]] = {
     "nominal_size": parse_size,
     "material": material_named,
@@ -50,14 +53,17 @@ _RESTATED = {
     "diameter": ("nominal_size",),
     "nominal_size": ("diameter",),
 }
-_AIR_VALVE = re.compile(
-    r"\b(air[ /-]*(release|relief|vacuum|vac)?[ -]*valve|(?:d|s|c|do)?av|arv|avv)(?![a-z])", re.IGNORECASE
-)
-_NOT_FITTED = re.compile(r"\b(no|not|remove\w*|delete\w*|omit\w*|future|possible|abandon\w*)\b(?!\.? ?\d)|\?")
-_TAG = re.compile(r"\b[A-Z]{0,2}A[RV]?V[-_ ]?(?:\d{1,2}|0\d\d)[A-Za-z]?\b(?! ?(?:mm|in|\"))")
-_SIZE = re.compile(r"(?:DN|Ø) ?(\d{2,3})\b|\b(\d+(?:\.\d+)?) ?(mm|in\b|inch|\")", re.IGNORECASE)
-_NO = ("no", "n", "false", "0")
 _LARGEST_IN_INCHES = 144
+
+
+@dataclass(frozen=True)
+class _Features:
+    sections: list[RawTable]
+    air_valves: dict[str, RawTable]
+    places: dict[str, int]
+    """The column of each feature that the sheet has."""
+    unread: list[int]
+    """The columns of make that say nothing which can be read."""
 
 
 def features(source: TableSource, specific_weight: float) -> tuple[list[RawTable], dict[str, RawTable]]:
@@ -66,31 +72,64 @@ def features(source: TableSource, specific_weight: float) -> tuple[list[RawTable
     A value holds from its row onwards, and a blank cell changes nothing. What the first row says is the
     pipe's own make, and comes as a first section with no chainage.
     """
-    sections, air_valves, _ = _features(read_table(source, PROFILE, specific_weight))
-    return [dict(section) for section in sections], {name: dict(valve) for name, valve in air_valves.items()}
+    found = _features(read_table(source, PROFILE, specific_weight))
+    return list(map(dict, found.sections)), {name: dict(valve) for name, valve in found.air_valves.items()}
 
 
-def doubts(source: TableSource, specific_weight: float) -> Iterator[str]:
+def feature_columns(reading: Reading) -> dict[str, int]:
+    """The column from which each feature was read."""
+    found = _features(reading)
+    return {name: at for name, at in found.places.items() if at not in found.unread}
+
+
+def doubts(source: TableSource, specific_weight: float) -> tuple[str, ...]:
     """What the user should know about how the long-section was read."""
-    reading = read_table(source, PROFILE, specific_weight)
-    table, (_, air_valves, unread) = reading.table, _features(reading)
-    for at in unread:
-        yield f"Column {table.label(at)} of the long-section cannot be read, so it is not used."
-    level = table.header.texts.get(table.header.candidates["elevation"][0], "")
-    if headings.is_ground_level(level) and "elevation" not in dict(source.columns):
-        yield f'The long-section has no pipe level, so "{level}" is used. The pipe lies lower by its cover.'
-    if "air_valve" not in dict(source.columns) and not air_valves:
-        for at, text in table.header.texts.items():
-            if any(_AIR_VALVE.search(str(row.cells.get(at, ""))) for row in table.records):
-                yield (
-                    f'Column "{text}" mentions air valves, which are not modelled. To model them, '
-                    f'give columns = {{ air_valve = "{text}" }} with the file.'
-                )
+    return _doubts(read_table(source, PROFILE, specific_weight))
 
 
 @functools.lru_cache(maxsize=64)
-def _features(reading: Reading) -> tuple[list[RawTable], dict[str, RawTable], list[int]]:
-    """The sections, the air valves, and the columns of make that say nothing which can be read."""
+def _doubts(reading: Reading) -> tuple[str, ...]:
+    return (*route_doubts(reading.table, reading.values), *_passed_over(reading))
+
+
+def _passed_over(reading: Reading) -> Iterator[str]:
+    """The columns that seem to hold features, and are not used."""
+    table, found = reading.table, _features(reading)
+    for at in found.unread:
+        yield f"Column {table.label(at)} of the long-section cannot be read, so it is not used."
+    places, chosen = found.places, dict(table.source.columns)
+    for at, text in table.unused().items():
+        cells = {str(row.cells[at]) for row in table.records if at in row.cells}
+        if "air_valve" not in chosen and not found.air_valves and any(map(AIR_VALVE.search, cells)):
+            yield (
+                f'Column "{text}" mentions air valves, which are not modelled. To model them, '
+                f'give columns = {{ air_valve = "{text}" }} with the file.'
+            )
+        is_open = at not in places.values() and "material" not in {*places, *chosen}
+        if is_open and _names(text, _OF_THE_MAKE) and _gives_a_make(reading, at, cells):
+            yield (
+                f'Column "{text}" seems to give the pipe\'s make, and is not used. Give Material, DN and '
+                'Class a column each, or pass over it with columns = { material = "" }.'
+            )
+
+
+def _gives_a_make(reading: Reading, at: int, cells: set[str]) -> bool:
+    """Whether a column names materials, sizes or classes, and not levels or the numbers of pipes."""
+    if sizes := [size.value("point") for size in map(numeral, cells) if size]:
+        is_level = all(lies_near(reading.table, at, [row[1] for row in reading.values]) or [False])
+        return (
+            not is_level
+            and len(sizes) < len(reading.table.records)
+            and sorted(sizes)[:2] not in ([1], [1, 2])
+        )
+    for word in {word for cell in cells for word in (cell, *cell.split())}:
+        with contextlib.suppress(MakeError):
+            return bool(_MARK_OF_A_MAKE.search(word) or material_named(word))
+    return False
+
+
+@functools.lru_cache(maxsize=64)
+def _features(reading: Reading) -> _Features:
     table, chainages = reading.table, [row[0] for row in reading.values]
     places = _places(table)
     makes = {name: _make_column(table, name, at) for name, at in places.items() if "air_valve" not in name}
@@ -103,7 +142,7 @@ def _features(reading: Reading) -> tuple[list[RawTable], dict[str, RawTable], li
         makes["sdr"] = [
             None if wall else sdr for wall, sdr in zip(makes["wall_thickness"], makes["sdr"], strict=True)
         ]
-    return _sections(chainages, makes), _air_valves(table, chainages, places), unread
+    return _Features(_sections(chainages, makes), marked_valves(table, chainages, places), places, unread)
 
 
 def _places(table: Table) -> dict[str, int]:
@@ -117,10 +156,12 @@ def _places(table: Table) -> dict[str, int]:
         if name in chosen:
             found = chosen_columns(texts, units.BORE, chosen[name])
         else:
-            found = tuple(at for at, text in texts.items() if at not in taken and _names(text, name))
+            found = tuple(
+                at for at, text in texts.items() if at not in taken and _names(text, _HEADERS[name])
+            )
         filled = [at for at in found if any(not is_blank(row.cells.get(at)) for row in table.records)]
         if name == "air_valve" and len(filled) > 1:
-            filled = [at for at in filled if _AIR_VALVE.search(texts[at])] or filled
+            filled = [at for at in filled if AIR_VALVE.search(texts[at])] or filled
         if len(filled) > 1 or (chosen.get(name) and not found):
             fault = (
                 f"may be {' or '.join(map(table.label, filled))}"
@@ -134,12 +175,12 @@ def _places(table: Table) -> dict[str, int]:
     return places
 
 
-def _names(text: str, name: str) -> bool:
+def _names(text: str, pattern: str) -> bool:
     heading = headings.read_heading(text, units.BORE)
     spelling = "".join(heading.words)
     if spelling in ("id", "d"):  # a point's name or a distance, unless the unit is that of a bore
-        return name == "diameter" and heading.unit in ("mm", "in")
-    return bool(re.fullmatch(_HEADERS[name], spelling))
+        return pattern == _HEADERS["diameter"] and heading.unit in ("mm", "in")
+    return bool(re.fullmatch(pattern, spelling))
 
 
 def _make_column(table: Table, name: str, at: int) -> list[Any]:
@@ -176,7 +217,7 @@ def _spelt(table: Table, name: str, at: int, cell: Cell) -> str:
     """A bare number with what its header says of it: 16 under "PN" is PN16, and 315 under "OD" is OD315."""
     number = numeral(cell)
     if not number or name == "material":
-        return str(cell)
+        return " ".join(str(cell).split())
     heading = headings.read_heading(table.header.texts.get(at, ""), units.BORE)
     value, words = number.value("point"), set(heading.words)
     unit = number.unit or dict(table.source.units).get(name) or heading.unit or ""
@@ -266,63 +307,3 @@ def _sections(chainages: list[float], makes: dict[str, list[Any]]) -> list[RawTa
 
 def _meaning(name: str, value: Any) -> object:
     return _AS_TEXT[name](value) if name in _AS_TEXT else value
-
-
-def _air_valves(table: Table, chainages: list[float], places: dict[str, int]) -> dict[str, RawTable]:
-    at, size_at = places.get("air_valve"), places.get("air_valve_size")
-    valves: dict[str, RawTable] = {}
-    for row, chainage in zip(table.records, chainages, strict=True):
-        cells = {place: row.cells.get(place) for place in (at, size_at) if place is not None}
-        marks = {
-            place: cell
-            for place, cell in cells.items()
-            if cell is not None and _marks_a_valve(table, place, cell)
-        }
-        for place, cell in marks.items():
-            if isinstance(cell, Broken):
-                raise InputError(table.sheet.mistake(row, f"air valve {cell.reason}", place))
-        if not marks or any(valve["chainage"] == chainage for valve in list(valves.values())[-1:]):
-            continue
-        valve: RawTable = {"chainage": chainage}
-        for place, cell in marks.items():
-            try:
-                if size := _valve_size(table, place, cell, is_size=place == size_at):
-                    valve["inlet_diameter"] = size
-            except units.UnitError as error:
-                raise InputError(table.sheet.mistake(row, f"air valve size {error}", place)) from None
-        tag = _TAG.search(" ".join(map(str, marks.values())))
-        name = re.sub(r"\W", "", tag[0]) if tag else f"AV{len(valves) + 1}"
-        valves[name if name not in valves else f"{name}_row{row.number}"] = valve
-    return valves
-
-
-def _marks_a_valve(table: Table, at: int, cell: Cell) -> bool:
-    """Under "Air valve" anything but a no will do. Under "Fittings" the cell must name one."""
-    text = f"{cell:g}" if isinstance(cell, float) else str(cell).lower()
-    if is_blank(cell) or text in _NO or _NOT_FITTED.search(text):
-        return False
-    return bool(
-        _AIR_VALVE.search(table.header.texts.get(at, "").replace("_", " ").removesuffix("s"))
-        or _AIR_VALVE.search(text)
-    )
-
-
-def _valve_size(table: Table, at: int, cell: Cell, is_size: bool) -> float | None:
-    """The inlet (m) that a cell gives. A small bare number counts or names valves instead."""
-    column = Column("air_valve_size" if is_size else "air_valve", DIAMETER)
-    if number := numeral(cell):
-        value, unit = number.value("point"), number.unit or table.stated_unit(column, at)
-        if not unit and value < 20:
-            if is_size:
-                raise units.UnitError(f"{value:g} has no unit. {unit_remedy(column, 'in')}")
-            return None
-    elif size := _SIZE.search(str(cell)):
-        value, unit = float(size[1] or size[2]), (size[3] or "mm").lower().replace('"', "in")
-    elif is_size:
-        raise units.UnitError(f'"{cell}" is not a size. Write it like "DN80" or "3 in".')
-    else:
-        return None
-    metres = round(units.to_si(value, unit or "mm", units.BORE), 9)
-    if not 0.001 <= metres <= 2:
-        raise units.UnitError(f"{value:g} {unit or 'mm'} is impossible. Check it and its unit.")
-    return metres

@@ -29,6 +29,7 @@ def found(folder, header, *cells, **keys):
         ("DN", ("400", "", "300", ""), "nominal_size", "DN400", "DN300"),
         ("OD (mm)", ("315", "", "250", ""), "nominal_size", "OD315 mm", "OD250 mm"),
         ("Pipe class", ("PN16", "pn 16", "PN10", ""), "class", "PN16", "PN10"),
+        ("Class", ("K9\xa0PN16", "", '"K9\nPN10"', ""), "class", "K9 PN16", "K9 PN10"),
         ("PN", ("16", "", "10", ""), "class", "PN16", "PN10"),
         ("Pressure rating (bar)", ("16", "", "10", ""), "class", "PN16", "PN10"),
         ("SDR", ("SDR11", "", "17", ""), "sdr", 11, 17),

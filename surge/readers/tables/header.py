@@ -28,8 +28,8 @@ class Header:
     """Of each headed column, with its rows joined."""
     candidates: Mapping[str, tuple[int, ...]]
     """For each wanted column that was found, the columns of the sheet that fit it equally well."""
-    doubt: tuple[int, int] = (0, 0)
-    """Stray words and ties, by which rival readings of one header are ordered."""
+    doubt: tuple[int, ...] = ()
+    """Orders rival readings of one header: by stray words, ties, columns lost, and words of other columns."""
 
 
 def find_headers(sheet: Sheet, wanted: Sequence[Column], chosen: Mapping[str, str]) -> list[Header]:
@@ -115,13 +115,13 @@ def _readings(sheet: Sheet, wanted: Sequence[Column], chosen: Mapping[str, str])
         else:
             texts = _texts(rows[top:end])
             candidates = match(texts, wanted, chosen)
-            stray = sum(
-                headings.stray_words(texts.get(at, ""), column)
-                for column in wanted
-                for at in candidates.get(column.name, ())[:1]
-            )
+            named = [
+                (texts.get(at, ""), column) for column in wanted for at in candidates.get(column.name, ())[:1]
+            ]
+            stray = sum(headings.stray_words(text, column) for text, column in named)
+            rival = sum(headings.rival_words(text, column, wanted) for text, column in named)
             ties = sum(len(found) - 1 for found in candidates.values())
-            yield Header(top, end, texts, candidates, (stray, ties))
+            yield Header(top, end, texts, candidates, (stray, ties, -len(candidates) - len(texts), rival))
 
 
 def _worded(rows: Sequence[Row]) -> Iterator[int]:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from surge import units
 from surge.model.keys import Column
@@ -38,6 +40,7 @@ _SYNONYMS = {
 _OF_THE_PIPE = _words("invert il pipe pipeline centre center centreline centerline cl axis sohle sohlhohe")
 _ABOVE_THE_PIPE = _words("crown obvert soffit top")
 _OF_THE_GROUND = _words("ground gl ngl egl ogl surface terrain road natural z height")
+_DOWNWARDS = _words("below under beneath bgl bgs bngl begl mbgl mbgs mbsl depth depths")
 _RUNNING = _words("cumulative cum total accumulated running acumulada cumulee")
 _ANOTHER_QUANTITY = _words(
     "difference diff delta δ change step interval increment incremental partial parcial between error loss "
@@ -66,9 +69,11 @@ _HARMLESS = (
 _LOOKS_LIKE_A_UNIT = _words("in min d r t h s g n w l us rev 1")
 _UNIT_SPELLINGS = {
     **dict.fromkeys(("km+m", "k+m", "km+mmm", "0+000", "mtr", "mtrs", "mamsl", "mahd", "msnm", "munn"), "m"),
+    **{"mbgl": "m", "mbgs": "m", "mbsl": "m", "lf": "ft"},
     **{"'": "ft", "usft": "ft", '"': "in", "ls": "L/s", "fraction": "1", "pu": "1", "kms": "km"},
     **{"bara": "bar", "psia": "psi", "kpaa": "kPa", "mce": "m", "mca": "m", "mws": "m", "mlc": "m"},
 }
+_COUNTED_IN = {"km": _words("kp pk kilometrage"), "mi": _words("mp milepost")}
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
@@ -88,10 +93,7 @@ def read_heading(text: str, dimension: Dimension) -> Heading:
     >>> read_heading("Invert level (ft AOD)", units.LENGTH)
     Heading(words=('invert', 'level'), unit='ft', absolute=False)
     """
-    text = unicodedata.normalize("NFKD", text[:200])
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
-    text = re.sub(r"\b(?:[A-Za-z]\.){2,}(?:[A-Za-z]\b)?", lambda dotted: dotted[0].replace(".", ""), text)
-    text = units.with_imperial_gallons(text)
+    text = units.with_imperial_gallons(_plain(text))
     outside = _tokens(_BRACKETED.sub(" ", text))
     everything = {token.lower() for token in _tokens(text)}
     absolute = bool(everything & (_ABSOLUTE | {"bara", "psia", "kpaa"}) or re.search(r"\(a\)", text))
@@ -131,13 +133,42 @@ def rank(text: str, column: Column) -> int | None:
         found = QUALIFIED
     else:
         return None
+    if column.name == "elevation" and measured_down_from(text):
+        return max(QUALIFIED, _rank_of_level(present - _OF_THE_GROUND | {"depth"}, found))
     if column.name == "elevation":
         return _rank_of_level(present, found)
     return NAMED if column.name == "chainage" and present & _RUNNING else found
 
 
 def is_ground_level(text: str) -> bool:
-    return bool(set(read_heading(text, units.LENGTH).words) & _OF_THE_GROUND - {"z", "height"})
+    words = set(read_heading(text, units.LENGTH).words)
+    return bool(words & _OF_THE_GROUND - {"z", "height"}) and not measured_down_from(text)
+
+
+def is_pipe_level(text: str) -> bool:
+    return bool(set(read_heading(text, units.LENGTH).words) & (_OF_THE_PIPE | _ABOVE_THE_PIPE))
+
+
+def measured_down_from(text: str) -> Literal["ground", "datum"] | None:
+    """What a column of depths is measured from.
+
+    >>> measured_down_from("Invert (m b.g.l.)"), measured_down_from("Level (m below sea level)")
+    ('ground', 'datum')
+    """
+    words = [token.lower() for token in _tokens(_plain(text))]
+    for word, *after in (words[at:] for at in range(len(words)) if words[at] in _DOWNWARDS):
+        base = next((other for other in after if other not in ("the", "mean", "existing", "finished")), "")
+        if word == "mbsl" or (not word.startswith("depth") and base in _DATUMS):
+            return "datum"
+        if word not in ("below", "under", "beneath") or base in _OF_THE_GROUND - {"road"} | {"grade"}:
+            return "ground"
+    return None
+
+
+def unit_of_markers(text: str) -> str | None:
+    """The unit that "KP" (kilometre point) or "MP" (milepost) suggests. Some count them in metres."""
+    words = {token.lower() for token in _tokens(_plain(text))}
+    return next((unit for unit, names in _COUNTED_IN.items() if words & names), None)
 
 
 def is_end_chainage(text: str, chainage: Column) -> bool:
@@ -149,25 +180,43 @@ def is_end_chainage(text: str, chainage: Column) -> bool:
 
 def stray_words(text: str, column: Column) -> int:
     """How many words of a header have nothing to do with the column."""
-    own = {word for name in _names(column) for word in name}
     words = read_heading(text, column.number.dimension).words
-    return sum(word not in own and not _is_known_word(word) for word in words)
+    return sum(word not in own_words(column) and not _is_known_word(word) for word in words)
+
+
+def rival_words(text: str, column: Column, wanted: Sequence[Column]) -> int:
+    """How many name another column, as where the title "Levels in m" is joined to "Chainage" below it."""
+    others = {word for other in wanted for word in own_words(other)} - own_words(column)
+    words = read_heading(text, column.number.dimension).words
+    return sum(word in others or word.removesuffix("s") in others for word in words)
+
+
+@functools.cache
+def own_words(column: Column) -> frozenset[str]:
+    return frozenset(word for name in _names(column) for word in name)
 
 
 def unit_in_note(text: str, column: Column) -> str | None:
     """The unit that a title such as "All levels in feet" gives to the column's kind of quantity."""
     subjects = {"all", "unit", "units", "dimensions"} | {name[0] for name in _names(column)}
-    for clause in re.split(r"[,;]| and |\. ", text[:500]):
+    for clause in re.split(r"[,;]| and |\. |(?<=[)\]]) (?=\w+ ?[(\[])", text[:500]):
         tokens = _tokens(re.sub(r"[()\[\]:=]", " ", clause))
         if any(token.lower().rstrip("s") in subjects and len(token) > 2 for token in tokens):
             for before, token in zip(["", *tokens], tokens, strict=False):
                 if token.lower() in ("us", "imperial") and "unit" in clause.lower():
                     return column.number.dimension.us or None
-                if token not in _LOOKS_LIKE_A_UNIT and not before[-1:].isdigit():
+                if (token not in _LOOKS_LIKE_A_UNIT or before == "in") and not before[-1:].isdigit():
                     unit = _spelling([token.rstrip(".")])
                     if unit and units.fits(unit, column.number.dimension):
                         return unit
     return None
+
+
+def is_us_unit(unit: str | None) -> bool:
+    """Inches do not count, since pipes are sized in them beside metres too."""
+    return bool(
+        re.fullmatch(r"(?i)(us ?)?(feet|foot|yd|yards?|mi|miles?|gpm|mgd|cfs|psi.?|ft.*|gal.*)", unit or "")
+    )
 
 
 def is_unit_alone(text: str) -> bool:
@@ -208,10 +257,18 @@ def _is_known_word(word: str) -> bool:
         _ABOVE_THE_PIPE,
         _ANOTHER_QUANTITY,
         _DATUMS,
+        _DOWNWARDS,
         _ABSOLUTE,
         _FILLERS,
     )
     return any(word in words for words in (*vocabularies, *_NOT_THIS_COLUMN.values(), *_SYNONYMS.values()))
+
+
+def _plain(text: str) -> str:
+    """Without accents, or the dots of an abbreviation."""
+    text = unicodedata.normalize("NFKD", text[:200])
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    return re.sub(r"\b(?:[A-Za-z]\.){2,}(?:[A-Za-z]\b)?", lambda dotted: dotted[0].replace(".", ""), text)
 
 
 def _tokens(text: str) -> list[str]:

@@ -9,19 +9,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from surge import units
 from surge.constants import SEA_LEVEL_PRESSURE
 from surge.errors import InputError, Mistake, suggest
 from surge.model.keys import Column, Rows, Series
-from surge.model.pipe import STEEPEST
-from surge.readers.tables import headings
+from surge.model.pipe import PROFILE
+from surge.readers.tables import route
 from surge.readers.tables.delimited import read_delimited
 from surge.readers.tables.header import Header, by_position, find_headers, nearest_header
 from surge.readers.tables.numerals import numeral
+from surge.readers.tables.order import disorder, in_order, refuse_legs
 from surge.readers.tables.records import CHOOSE_ROWS, records
 from surge.readers.tables.sheet import Row, Sheet, column_letter
 from surge.readers.tables.source import TableSource
-from surge.readers.tables.table import Table, refuse, unit_remedy
+from surge.readers.tables.stand_ins import without_stand_ins
+from surge.readers.tables.table import Table, refuse
 from surge.readers.tables.workbook import read_workbook
 from surge.readers.text import decode, read_bytes
 
@@ -80,7 +81,7 @@ def _read_table(
     _check_names(source, series)
     sheets = _sheets(source, version)
     readings = [
-        _reading(Table(source, sheet, header, rows, specific_weight, air_pressure), series)
+        _reading(Table(source, series.columns, sheet, header, rows, specific_weight, air_pressure), series)
         for sheet, header, rows in _tables(sheets, source, series)
     ]
     if len({str(reading.rows) for reading in readings}) > 1:
@@ -93,7 +94,7 @@ def _read_table(
 
 def _check_names(source: TableSource, series: Series) -> None:
     names = [column.name for column in series.columns]
-    names += FEATURE_NAMES if names == ["chainage", "elevation"] else ()
+    names += FEATURE_NAMES if series == PROFILE else ()
     refuse(
         [
             Mistake(f"{key}.{name}", f"this table has no such quantity. {suggest(name, names)}", source.file)
@@ -221,6 +222,8 @@ def _reading(table: Table, series: Series) -> Reading:
     if len(table.records) < series.least_rows:
         message = f"{len(table.records)} row(s) of numbers follow. Give at least {series.least_rows}."
         raise InputError(table.sheet.mistake(table.header_row, message))
+    if series.order != "any":
+        refuse_legs(table, series.columns[0])
     chosen = dict(table.source.columns)
     columns: list[list[float]] = []
     places: dict[str, tuple[int, ...]] = {}
@@ -230,6 +233,7 @@ def _reading(table: Table, series: Series) -> Reading:
             if column.name in table.header.candidates:
                 at, values = _column(table, column, ordered=not columns and series.order != "any")
                 places[column.name] = (at,)
+                values = without_stand_ins(table, column, at, values) if columns else values
             elif chosen.get(column.name):
                 raise _lacking(table.sheet, table.header, [replace(column, optional=False)], chosen)
             else:
@@ -241,12 +245,17 @@ def _reading(table: Table, series: Series) -> Reading:
     table = replace(table, header=replace(table.header, candidates=places))
     if mistakes:
         raise InputError(
-            *mistakes, *_disorder(table, series, [(value,) for value in columns[0]], repeats=False)
+            *mistakes, *disorder(table, series, [(value,) for value in columns[0]], repeats=False)
         )
     while all(map(math.isnan, columns[-1])):
         columns.pop()
+    if series == PROFILE:
+        columns[1] = route.as_levels(table, *columns)
     records_in_si = tuple(zip(*columns, strict=True))
-    return Reading(table, records_in_si, _in_order(table, series, records_in_si))
+    rows = in_order(table, series, records_in_si)
+    if series == PROFILE:
+        route.check_route(table, records_in_si)
+    return Reading(table, records_in_si, rows)
 
 
 def _column(table: Table, column: Column, ordered: bool) -> tuple[int, list[float]]:
@@ -283,76 +292,3 @@ def _agree(first: Sequence[float], second: Sequence[float]) -> bool:
     return len(first) == len(second) and all(
         abs(a - b) <= tolerance for a, b in zip(first, second, strict=True)
     )
-
-
-def _in_order(table: Table, series: Series, values: Rows) -> Rows:
-    if series.order == "any":
-        return values
-    leading = series.columns[0]
-    falling = all(later[0] < earlier[0] for earlier, later in itertools.pairwise(values))
-    if falling and leading.number.dimension not in (units.CHAINAGE, units.TIME):
-        return values[::-1]  # a curve is the same curve from either end
-    refuse(_disorder(table, series, values, repeats=series.order == "rising"))
-    rows = tuple(next(same) for _, same in itertools.groupby(values, key=str))
-    if len(rows) < series.least_rows:
-        message = f"its rows are all the same. Give at least {series.least_rows} different ones."
-        raise InputError(table.sheet.mistake(table.header_row, message))
-    if [column.name for column in series.columns] == ["chainage", "elevation"]:
-        _check_slope(table, leading, rows)
-        _check_end(table, leading, rows)
-    return rows
-
-
-def _disorder(
-    table: Table, series: Series, values: Sequence[Sequence[float]], repeats: bool
-) -> list[Mistake]:
-    if series.order == "any" or not values:
-        return []
-    column = series.columns[0]
-    at = table.header.candidates[column.name][0]
-    mistakes = []
-    pairs = itertools.pairwise(zip(table.records, values, strict=True))
-    for (row_before, before), (row, now) in pairs:
-        if now[0] < before[0]:
-            fault = f"runs backwards: {_shown(row, at)} follows {_shown(row_before, at)}. "
-            fault += "Correct it, or sort the rows."
-        elif repeats and now[0] == before[0] and str(now) != str(before):
-            fault = f"{_shown(row, at)} is repeated with other values. Delete one of the two rows"
-            is_route = column.number.dimension == units.CHAINAGE
-            fault += ", or for a vertical leg add its height to the chainage." if is_route else "."
-        else:
-            continue
-        mistakes.append(table.sheet.mistake(row, f"{column.name} {fault}", at))
-    return mistakes
-
-
-def _check_slope(table: Table, chainage: Column, rows: Rows) -> None:
-    """A pipe cannot climb by more than its length, so such a profile has lost a unit or a column."""
-    length = rows[-1][0] - rows[0][0]
-    climb = sum(abs(later[1] - earlier[1]) for earlier, later in itertools.pairwise(rows))
-    at = table.header.candidates[chainage.name][0]
-    if climb > STEEPEST * length and not table.stated_unit(chainage, at):
-        message = (
-            f"chainage covers {length:g} m, over which the pipe would rise and fall by {climb:g} m. "
-            f"Is it in another unit? {unit_remedy(chainage, 'km')}"
-        )
-        raise InputError(table.sheet.mistake(table.header_row, message, at))
-
-
-def _check_end(table: Table, chainage: Column, rows: Rows) -> None:
-    """Rows that run "from" one chainage "to" another would lose the last stretch of the pipe."""
-    for at, text in table.header.texts.items():
-        if not headings.is_end_chainage(text, chainage) or at in table.header.candidates[chainage.name]:
-            continue
-        last = replace(table, records=table.records[-1:])
-        if numeral(last.records[0].cells.get(at)) and last.numbers(chainage, at)[0] > rows[-1][0]:
-            message = (
-                f"this stretch runs on to {_shown(last.records[0], at)}, where no level is given. "
-                "Add a last row that starts there."
-            )
-            raise InputError(table.sheet.mistake(last.records[0], message, at))
-
-
-def _shown(row: Row, at: int) -> str:
-    cell = row.cells[at]
-    return f"{cell:.12g}" if isinstance(cell, float) else str(cell)

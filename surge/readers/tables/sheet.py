@@ -45,6 +45,11 @@ class Row:
     width: int = 0
     """Fields on its line of a text file, empty ones included."""
 
+    def shown(self, at: int) -> str:
+        """A filled cell as a message quotes it."""
+        cell = self.cells[at]
+        return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:

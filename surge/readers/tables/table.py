@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from surge import units
 from surge.errors import InputError, Mistake
 from surge.model.keys import Column, broken_bound
-from surge.readers.tables import headings
+from surge.readers.tables import headings, notes
 from surge.readers.tables.header import Header
 from surge.readers.tables.numerals import Numeral, is_blank, numeral
 from surge.readers.tables.sheet import Broken, Row, Sheet, column_letter
@@ -19,8 +19,11 @@ from surge.readers.tables.source import TableSource
 
 _MOST_MISTAKES = 12
 _OPENINGS = ("opening", "stroke", "position")
+_HEADS = (units.HEAD, units.PRESSURE)
 _WIDEST_RATIO = 10  # a ratio that may be larger is never taken for a percentage
 _LARGEST = 1e15
+SHORTEST_BARE_ROUTE = 100.0
+"""A smaller range of chainages with no unit is more often kilometres than metres."""
 _LARGEST_BARE_FLOW = 2.0  # m3/s; a datasheet's larger numbers are far more often L/s or m3/h
 
 
@@ -29,6 +32,7 @@ class Table:
     """Records under a header. Pressures become gauge heads with ``specific_weight`` and ``air_pressure``."""
 
     source: TableSource
+    columns: Sequence[Column]
     sheet: Sheet
     header: Header
     records: Sequence[Row]
@@ -45,8 +49,23 @@ class Table:
         return f'"{self.header.texts[at]}" ({place})' if at in self.header.texts else place
 
     def stated_unit(self, column: Column, at: int) -> str | None:
-        """The unit that the case or the header gives."""
+        """The unit that the case, the header or a note gives."""
         return dict(self.source.units).get(column.name) or self._heading(column, at).unit
+
+    def units_of(self, column: Column, at: int) -> list[str]:
+        """The stated unit and those in the cells. Empty where the unit had to be assumed."""
+        cells = (numeral(row.cells.get(at)) for row in self.records)
+        found = (self.stated_unit(column, at), *(cell.unit for cell in cells if cell))
+        return [unit for unit in dict.fromkeys(found) if unit]
+
+    def noted(self, column: Column) -> str:
+        """What a title or a footnote states of the column, spelt as a header."""
+        return notes.statement(self._notes, column)
+
+    def unused(self) -> dict[int, str]:
+        """The headers of the columns that are no part of the series."""
+        used = {found[0] for found in self.header.candidates.values()}
+        return {at: text for at, text in self.header.texts.items() if at not in used}
 
     def numbers(self, column: Column, at: int, unit: str | None = None) -> list[float]:
         """One column in SI, with NaN in the blank cells of an optional one. ``unit`` is for bare numbers."""
@@ -55,6 +74,8 @@ class Table:
         mark = self._decimal_mark(column, at, cells)
         hundreds = all(cell.station[1] < 3 for cell in cells if cell and cell.station)
         start = next((cell.value(mark) for cell in cells if cell and cell.unit == "date"), 0.0)
+        is_absolute = column.number.dimension in _HEADS and self._heading(column, at).absolute
+        zero = self.air_pressure / self.specific_weight if is_absolute else 0.0
         values, mistakes = [], []
         for row, cell in zip(self.records, cells, strict=True):
             try:
@@ -66,7 +87,7 @@ class Table:
                     value, own_unit = _station(cell, column, own_unit, hundreds)
                 elif cell.unit == "date" and column.number.dimension == units.TIME:
                     value, own_unit = value - start, "s"
-                values.append(self._in_si(value, own_unit, column, at))
+                values.append(self._in_si(value, own_unit, column, at, zero))
             except units.UnitError as error:
                 mistakes.append(self.sheet.mistake(row, f"{column.name} {error}", at))
         refuse(mistakes)
@@ -75,7 +96,13 @@ class Table:
         return values
 
     def _heading(self, column: Column, at: int) -> headings.Heading:
-        return headings.read_heading(self.header.texts.get(at, ""), column.number.dimension)
+        """The header, with what it leaves open taken from a note."""
+        text, dimension = self.header.texts.get(at, ""), column.number.dimension
+        own, noted = (headings.read_heading(each, dimension) for each in (text, self.noted(column)))
+        is_gauge = re.search(r"(?i)gau?ge|(bar|psi|pa)[ (]*g\b", text)
+        absolute = own.absolute or (noted.absolute and not is_gauge and not (own.unit and noted.unit))
+        unit = noted.unit if noted.unit and units.fits(noted.unit, dimension) else None
+        return replace(own, unit=own.unit or unit, absolute=absolute)
 
     def _implied_unit(self, column: Column, at: int, cells: Sequence[Numeral | None]) -> str | None:
         """The unit of a column whose header has none. None stands for SI."""
@@ -94,14 +121,21 @@ class Table:
         if in_hundreds and self._feet_elsewhere(column):
             return "ft"
         noted = (headings.unit_in_note(note, column) for note in self._notes)
-        hints = [unit for unit in (*sorted(own), *noted, *self._feet_elsewhere(column)) if unit]
+        of_others = {headings.read_heading(self.noted(other), dimension).unit for other in self.columns}
+        spoken = [*sorted(own), *(unit for unit in noted if unit and unit not in of_others)]
+        hints = [*spoken, *self._feet_elsewhere(column)]
+        markers = dimension == units.CHAINAGE and headings.unit_of_markers(self.header.texts.get(at, ""))
+        if markers and max(sizes) - min(sizes) < SHORTEST_BARE_ROUTE and not any(c.station for c in bare):
+            message = f'{self.label(at)} has no unit, and seems to count in "{markers}".'
+            raise InputError(
+                self.sheet.mistake(self.header_row, f"{message} {unit_remedy(column, markers)}", at)
+            )
         factors = {units.conversion(unit, dimension, self.specific_weight)[0] for unit in hints}
         unlikely = dimension == units.FLOW and not hints and max(sizes) > _LARGEST_BARE_FLOW
         if factors - {1.0} or dimension.needs_unit or unlikely:
             example = next((unit for unit in hints if unit != dimension.si), dimension.metric)
-            cause = (
-                f'the table speaks of "{example}" elsewhere' if hints else f"this {dimension.name} needs one"
-            )
+            elsewhere = f'speaks of "{example}"' if example in spoken else "has US units"
+            cause = f"the table {elsewhere} elsewhere" if hints else f"this {dimension.name} needs one"
             message = f"{column.name} has no unit, and {cause}. {unit_remedy(column, example)}"
             raise InputError(self.sheet.mistake(self.header_row, message, at))
         return dimension.si if hints else None
@@ -110,11 +144,14 @@ class Table:
         """US units on one of the table's own columns make SI on another unlikely."""
         if column.number.dimension.us == column.number.dimension.si:
             return []
-        used = [self.header.texts.get(found[0], "") for found in self.header.candidates.values()]
-        stated = [headings.read_heading(text, units.LENGTH).unit for text in used]
-        stated += [unit for _, unit in self.source.units]
-        in_us = {"ft", "feet", "foot", "mi", "miles", "gpm", "usgpm", "mgd", "cfs"}
-        return [column.number.dimension.us for unit in stated if unit and unit.lower() in in_us]
+        stated = [unit for _, unit in self.source.units]
+        for other in self.columns:
+            for at in self.header.candidates.get(other.name, ())[:1]:
+                stated += self.units_of(other, at)
+        grounds = [text for text in self.unused().values() if headings.is_ground_level(text)]
+        of_ground = [headings.read_heading(text, units.LENGTH).unit for text in grounds]
+        ground_in_feet = column.name == "elevation" and grounds and all(map(headings.is_us_unit, of_ground))
+        return [column.number.dimension.us] if ground_in_feet or any(map(headings.is_us_unit, stated)) else []
 
     @cached_property
     def _notes(self) -> list[str]:
@@ -162,7 +199,7 @@ class Table:
         cells = (numeral(row.cells.get(at)) for row in self.records for at in used)
         return {cell.mark for cell in cells if cell} - {None}
 
-    def _in_si(self, value: float, unit: str | None, column: Column, at: int) -> float:
+    def _in_si(self, value: float, unit: str | None, column: Column, at: int, zero: float = 0.0) -> float:
         number = column.number
         dimension = number.dimension
         try:
@@ -172,9 +209,7 @@ class Table:
                 raise units.UnitError(f"has the wrong unit: {error}") from None
             message = f"{column.name}: {error} {unit_remedy(column, dimension.metric or '%')}"
             raise InputError(self.sheet.mistake(self.header_row, message, at)) from None
-        if dimension in (units.HEAD, units.PRESSURE) and self._heading(column, at).absolute:
-            offset -= self.air_pressure / self.specific_weight
-        si = factor * value + offset
+        si = factor * value + (offset - zero)
         if not abs(si) <= _LARGEST:
             raise units.UnitError(f"{value:g} is not a usable number. Check its exponent.")
         if not unit and number.bare_at_most is not None and si > number.bare_at_most:
