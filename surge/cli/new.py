@@ -108,6 +108,8 @@ def new(
     if not draft.schema.exists():
         _write(draft.schema, _schema_text())
     _write(case, draft.text)
+    for account in draft.accounts:
+        print("\n  ".join(account))
     print(f"Wrote {case}")
     if draft.assumptions:
         print("\n  ".join(["Assumed, for you to replace:", *draft.assumptions]))

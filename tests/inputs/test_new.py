@@ -74,6 +74,33 @@ def test_a_datasheet_and_a_chosen_sheet_and_column_go_into_the_case(folder):
     assert 0 < flow_in("job/a.toml") < 0.072  # at which the curve falls to the 50 m of lift
 
 
+def test_it_says_how_each_table_was_read(folder):
+    rows = [
+        ["Chainage (km)", "Ground", "Invert (m bgl)", "DN", "Note"],
+        [1, 12, 2, 300],
+        [2, 9, 1],
+        [3, 62, 2],
+    ]
+    xlsx_file(folder, Main=rows)
+    csv_file(folder, "Flow (m3/h),Head¦0,80¦180,65¦360,20")
+    assert new("table.xlsx --curve table.csv").splitlines()[:8] == [
+        'Read 3 points from table.xlsx, sheet "Main":',
+        '  chainage from "Chainage (km)" (A), in km: 1000 m to 3000 m, a length of 2000 m',
+        '  elevation from "Invert (m bgl)" (C), in m, taken off "Ground" (B): '
+        "lowest 8 m at 2000 m, highest 60 m at 3000 m",
+        '  nominal_size from "DN" (D)',
+        '  not used: "Note" (E)',
+        "Read 3 points from table.csv:",
+        '  flow from "Flow (m3/h)" (A), in m3/h: 0 to 100 L/s',
+        '  head from "Head" (B), with no unit, so in m: 20 to 80 m',
+    ]
+
+
+def test_the_tutorial_shows_what_is_printed():
+    account = new("--out a", CASES / "long_main/long_section.xlsx").partition("Wrote")[0]
+    assert f"```text\n{account}```" in (CASES.parent / "docs/tutorial.md").read_text()
+
+
 def test_a_case_around_an_epanet_file_runs():
     new("--out net --speed '1750 rpm'", shared("networks/Net1.inp"))
     node = simulate(read_case("net.toml").model(values={"settings.duration": 10})).nodes["10"]

@@ -39,6 +39,8 @@ class Draft:
     tables: dict[tuple[str, ...], dict[str, Entry]] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     """What the user should look at before trusting a result."""
+    accounts: list[list[str]] = field(default_factory=list)
+    """For each table that was read, a heading and what was taken from it."""
 
     def start(self, title: str) -> None:
         self.put((), "format", CASE_FORMAT)

@@ -16,15 +16,17 @@ from surge.devices._pump_keys import PumpKeys
 from surge.errors import InputError, Mistake
 from surge.hydraulics.materials import MakeError, material_named
 from surge.model.fluid import FluidKeys
-from surge.model.keys import ELEVATION, Number, Rows, ValueType, keys_of
+from surge.model.keys import ELEVATION, Number, Rows, Series, ValueType, keys_of
 from surge.model.network import wire
 from surge.model.pipe import PROFILE
 from surge.model.spans import Spans
 from surge.readers import long_section
+from surge.readers.starter import account
 from surge.readers.starter.draft import Draft, as_written
 from surge.readers.starter.limits import put_limits
 from surge.readers.starter.wishes import PUMP_WISHES, Wishes
-from surge.readers.tables import read_series
+from surge.readers.tables import TableSource
+from surge.readers.tables.series import read_table
 from surge.readers.text import read_bytes
 from surge.readers.values import ValueReader
 
@@ -72,7 +74,7 @@ def draft_main(draft: Draft, wishes: Wishes) -> None:
     )
 
     flow = _value(Number(units.FLOW, above=0), wishes.flow, "--flow") if wishes.flow else None
-    flow = flow or _flow_of_curve(wishes)
+    flow = flow or _flow_of_curve(draft, wishes)
     _put_make(draft, wishes, route.make, flow)
     # Any duty will do for reading the pipe, whose losses then give the real one.
     if wishes.gravity:
@@ -120,7 +122,8 @@ def _route(draft: Draft, wishes: Wishes) -> _Route:
     source = reader.table_source({"file": str(wishes.source), **wishes.table}, "--table")
     if source is None:
         raise InputError(*(Mistake(m.key.replace("table.", ""), m.message) for m in reader.mistakes))
-    surveyed = read_series(source, PROFILE, _WATER.specific_weight)
+    reading = read_table(source, PROFILE, _WATER.specific_weight)
+    draft.accounts.append(account.of_long_section(reading))
     sections, air_valves = long_section.features(source, _WATER.specific_weight)
     draft.remarks += long_section.doubts(source, _WATER.specific_weight)
     changes = [section for section in sections if "chainage" in section]
@@ -130,7 +133,9 @@ def _route(draft: Draft, wishes: Wishes) -> _Route:
             "which are part of the model."
         )
     make = sections[0] if len(changes) < len(sections) else {}
-    return _Route({"file": wishes.source, **wishes.table} if wishes.table else wishes.source, surveyed, make)
+    return _Route(
+        {"file": wishes.source, **wishes.table} if wishes.table else wishes.source, reading.rows, make
+    )
 
 
 def _put_level(draft: Draft, table: tuple[str, str], wish: str | None, pipe_level: float, end: str) -> float:
@@ -183,14 +188,15 @@ def _put_make(draft: Draft, wishes: Wishes, surveyed: dict[str, Any], flow: floa
         draft.offer(_MAIN, "roughness", "0.1 mm", "left out: that of the new material")
 
 
-def _flow_of_curve(wishes: Wishes) -> float | None:
+def _flow_of_curve(draft: Draft, wishes: Wishes) -> float | None:
     """The flow of all sets at the middle of their datasheet."""
     if wishes.curve is None:
         return None
-    read_bytes(wishes.curve)
     declared = keys_of(PumpKeys)["curve"].value_type
-    rows: Rows = _value(declared, str(wishes.curve), "--curve")
-    return wishes.sets * rows[len(rows) // 2][0] or None
+    assert isinstance(declared, Series)
+    reading = read_table(TableSource(file=str(wishes.curve)), declared, _WATER.specific_weight)
+    draft.accounts.append(account.of_curve(reading))
+    return wishes.sets * reading.rows[len(reading.rows) // 2][0] or None
 
 
 def _put_pump(draft: Draft, wishes: Wishes) -> None:
