@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from surge import ceilings
-from surge.design.sizing.variables import Variable, read_variable
+from surge.design.sizing.variables import Variable, for_any_liquid, read_variable
 from surge.errors import InputError, Mistake
 from surge.model.system import Model
 from surge.readers.toml_text import join_key, split_key, typed_value
@@ -83,7 +83,7 @@ def read_axes(
         raise InputError(*reader.mistakes)
     runs = len(models) * math.prod(len(variable.choices) or count for variable, count, _ in plans.values())
     ceilings.SWEEP_RUNS.enforce(min(runs, 1e300), "--vary", "Use fewer points, keys or scenarios.")
-    return [_spread(*plan) for plan in plans.values()]
+    return for_any_liquid((_spread(*plan) for plan in plans.values()), models)
 
 
 def _spread(variable: Variable, count: int, geometric: bool | None) -> Variable:

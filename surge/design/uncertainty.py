@@ -46,6 +46,8 @@ class Uncertain:
     mode: Mode = "value"
     """Whether ``low`` and ``high`` are shares added to the case's value, amounts added to it, or values."""
     dimension: units.Dimension = units.RATIO
+    weight: float | None = None
+    """The specific weight (N/m3) by which its values became heads, if they were written as pressures."""
 
     def applies_to(self, model: Model) -> bool:
         if self.name == "exponent":
@@ -65,6 +67,8 @@ class Uncertain:
         if self.name in _NUMBERS:
             devices = tuple(self._device(model, device, setting) for device in model.devices)
             return dataclasses.replace(model, devices=devices)
+        if self.weight:
+            setting *= self.weight / model.fluid.specific_weight
         return with_value(model, self.name, self._moved(value_at(model, self.name) or 0.0, setting))
 
     def label(self, setting: float) -> str:
@@ -221,6 +225,8 @@ def _range(name: str, number: Number, raw: Any, where: str, reader: ValueReader)
         )
     elif shares[0] and low <= -1:
         reader.refuse(where, f'{raw} takes away all of it. Write the two ends, like ["-50 %", "200 %"].')
+    elif shares[0]:
+        return Uncertain(name, low, high, "share", number.dimension)
     else:
-        return Uncertain(name, low, high, "share" if shares[0] else "value", number.dimension)
+        return Uncertain(name, low, high, "value", number.dimension, reader.weight_in(number, written))
     return None

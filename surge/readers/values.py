@@ -164,6 +164,15 @@ class ValueReader:
             self.refuse(path, str(problem))
             return None
 
+    def weight_in(self, number: Number, sound: Iterable[Any]) -> float | None:
+        """The specific weight by which some of the ``sound`` values were turned from pressure into head."""
+        heads = (
+            {units.parse_quantity(raw, number.dimension, weight) for weight in (1.0, 2.0)}
+            for raw in sound
+            if isinstance(raw, str)
+        )
+        return self.fluid.specific_weight if any(len(each) > 1 for each in heads) else None
+
     def table_source(self, raw: Any, path: str) -> TableSource | None:
         """The spreadsheet that a path, or a table with ``file``, points to."""
         source = self.element(TableSource, {"file": raw} if isinstance(raw, str) else raw, path)

@@ -26,12 +26,12 @@ def sized_variables(sizing: Sizing) -> list[Variable]:
 def display_of(models: Iterable[Model], variables: Iterable[Variable]) -> Display:
     """Units that suit every one of ``models`` at any value of the ``variables``."""
     display = Display.of(*models)
-    return replace(display, one_liquid=False) if any(map(_is_of_liquid, variables)) else display
+    return replace(display, one_liquid=False) if any(each.is_of_liquid for each in variables) else display
 
 
 def common_limit(side: str, models: Iterable[Model], variables: Iterable[Variable]) -> float | None:
     """The ``max_pressure`` or ``min_pressure`` by which every pipe is judged in every trial, if one is."""
-    if any(_is_of_liquid(variable) or split_key(variable.key)[-1] == side for variable in variables):
+    if any(variable.is_of_liquid or split_key(variable.key)[-1] == side for variable in variables):
         return None
     limits: set[float | None] = set()
     for model in models:
@@ -39,8 +39,3 @@ def common_limit(side: str, models: Iterable[Model], variables: Iterable[Variabl
         own = {getattr(make, side) for make in makes} or {None}
         limits |= {getattr(model.limits, side) if limit is None else limit for limit in own}
     return limits.pop() if len(limits) == 1 else None
-
-
-def _is_of_liquid(variable: Variable) -> bool:
-    """Such a variable may change the head that a pressure stands for."""
-    return split_key(variable.key)[0] == "fluid"

@@ -102,3 +102,10 @@ def test_a_price_counts_for_a_derived_volume_and_for_a_default(priced):
     vary = {AIR: [0.1, 50], priced: [1, 100]} if priced == VOLUME else {priced: [2, 3, 4]}
     result = sized(RISING_MAIN + VESSEL, vary, costs, minimise="cost")
     assert result.cost == pytest.approx(1000 * result.design[priced])
+
+
+def test_a_bladder_vessel_that_is_not_varied_is_quoted_as_it_was_run():
+    bladder = '[bladder_vessel.vessel]\nnode = "station"\nvolume = 20\nprecharge = "10 m"\n'
+    sheet = sized(RISING_MAIN + bladder, {FLYWHEEL: {"choices": [1]}}).vessels["vessel"]
+    assert sheet["max_air_volume_m3"] < 0.7 * 20
+    assert (sheet["total_volume_m3"], sheet["precharge_m"]) == pytest.approx((20, 10))

@@ -13,6 +13,7 @@ from surge.design.sizing.result import Extremes, Governing, Point, Purchase, Rob
 from surge.design.sizing.study import COST, LIMITS
 from surge.design.sizing.variables import rounded_up
 from surge.design.uncertainty import corner_label
+from surge.devices.bladder_vessel import BladderVessel
 from surge.errors import SurgeError
 from surge.model.notice import Notice
 from surge.readers.toml_text import split_key
@@ -47,7 +48,7 @@ def findings(
     if study.additions:  # a proposal searches along a route, and gives the chainage on the pipe that it found
         design |= {key: value for key, value in study.additions(design).items() if key in design}
     dimensions = {key: units.VOLUME for key in (*design, study.minimise) if key and key != COST}
-    vessels = _vessels(checked, design, problem.stated[study.scenarios[0]].fluid.atmospheric_head)
+    vessels = _vessels(problem, checked, design)
     return StudyResult(
         study=study,
         feasible=checked.passes,
@@ -142,7 +143,7 @@ def _points(problem: Problem, answer: Trial, active: Sequence[Condition]) -> tup
     )
 
 
-def _vessels(trial: Trial, design: Mapping[str, float], atmosphere: float) -> dict[str, dict[str, float]]:
+def _vessels(problem: Problem, trial: Trial, design: Mapping[str, float]) -> dict[str, dict[str, float]]:
     sheets: dict[str, dict[str, float]] = {}
     for summary in trial.runs.values():
         for name, figures in summary.figures.items():
@@ -152,7 +153,11 @@ def _vessels(trial: Trial, design: Mapping[str, float], atmosphere: float) -> di
                     if figure.startswith(("min_", "max_")):
                         worse = min if figure.startswith("min_") else max
                         sheet[figure] = worse(sheet[figure], figures[figure])
-    stated = {split_key(key)[1]: size for key, size in design.items() if split_key(key)[2:] == ("volume",)}
+    models = list(problem.stated.values())
+    atmosphere = models[0].fluid.atmospheric_head
+    # A smaller bladder would hold less gas at its precharge, and so be another design than was run.
+    stated = {d.name: d.volume for m in reversed(models) for d in m.devices if isinstance(d, BladderVessel)}
+    stated |= {split_key(key)[1]: size for key, size in design.items() if split_key(key)[2:] == ("volume",)}
     for name, sheet in sheets.items():
         sheet.pop("min_water_volume_m3", None)
         if sheet.pop("required_volume_m3", None) is None:  # it drained

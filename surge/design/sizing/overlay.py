@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from surge import units
 from surge.design.keypaths import owner
 from surge.design.sizing.variables import written
 from surge.design.standard import standard_source, standard_values
@@ -50,7 +51,7 @@ class Overlay:
         return any(
             own.get(name, value) < value
             for identity, (_, own) in self._charges_in(scenario).items()
-            for name, value in self._first_charge(identity).items()
+            for name, value in self._first_charge(identity, scenario).items()
         )
 
     def _built(self, scenario: str, values: Mapping[str, Any]) -> Model:
@@ -83,12 +84,19 @@ class Overlay:
         if scenario == next(iter(self._stated)) and not self._hold_gas:
             return
         for identity, (device, own) in self._charges_in(scenario).items():
-            first = self._first_charge(identity)
+            first = self._first_charge(identity, scenario)
             if self._hold_gas or own != first:
                 yield from _as_values(device, first)
 
-    def _first_charge(self, identity: tuple[Any, ...]) -> dict[str, float]:
-        return next(found[1] for name in self._stated if (found := self._charges_in(name).get(identity)))
+    def _first_charge(self, identity: tuple[Any, ...], scenario: str) -> dict[str, float]:
+        """With its pressures as heads of the liquid of ``scenario``."""
+        first = next(name for name in self._stated if identity in self._charges_in(name))
+        device, charge = self._charges_in(first)[identity]
+        there, here = (self.model(name, own_gas=True).fluid.specific_weight for name in (first, scenario))
+        return {
+            name: round(value * there / here, _DECIMALS) if _is_pressure(device, name) else value
+            for name, value in charge.items()
+        }
 
     def _charges_in(self, scenario: str) -> _Charges:
         """The charge that each vessel would have if this scenario stood alone."""
@@ -103,6 +111,10 @@ class Overlay:
                 charges[tuple(getattr(device, name, None) for name in _IDENTITY)] = device, charge
             self._own_charges[scenario] = charges
         return self._own_charges[scenario]
+
+
+def _is_pressure(device: Device, name: str) -> bool:
+    return getattr(keys_of(type(device))[name].value_type, "dimension", None) == units.PRESSURE
 
 
 def _as_values(device: Device, charge: Mapping[str, float]) -> Iterator[tuple[str, Any]]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from surge.design.keypaths import flattened, owner, type_of
 from surge.design.sizing.costs import ROUGH_PRICES, Costs, read_costs
-from surge.design.sizing.variables import Variable, read_variable
+from surge.design.sizing.variables import Variable, for_any_liquid, read_variable
 from surge.design.uncertainty import Uncertain, case_uncertainty, read_uncertainty
 from surge.errors import InputError, Mistake, nearest, suggest
 from surge.model.study import StudyKeys
@@ -140,7 +140,7 @@ class _StudyReader:
             name=self.name,
             title=keys.title or self.name,
             scenarios=() if "scenarios" in reader.gaps.keys_in("sizing", self.name) else scenarios,
-            variables=tuple(filter(None, variables)),
+            variables=tuple(for_any_liquid(filter(None, variables), models)),
             limits=self._limits(keys.limits),
             uncertain=uncertain if raw.get("robust") else (),
             seed=keys.seed,

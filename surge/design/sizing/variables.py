@@ -35,6 +35,8 @@ class Variable:
     """In rising order. Empty for a range."""
     slight: float = math.inf
     """A value too small to matter much. The scale is geometric down to it, however wide the range."""
+    weight: float | None = None
+    """The specific weight (N/m3) by which it became a head, if it was written as a pressure."""
 
     @property
     def dimension(self) -> units.Dimension:
@@ -44,6 +46,11 @@ class Variable:
     def is_size(self) -> bool:
         """Whether its ratios mean something, as those of a chainage or an elevation do not."""
         return self.dimension != units.CHAINAGE and self.low >= 0 and (self.number.at_least or 0) >= 0
+
+    @property
+    def is_of_liquid(self) -> bool:
+        """Such a variable may change the head that a pressure stands for."""
+        return split_key(self.key)[0] == "fluid"
 
     def value(self, position: float) -> float:
         """The value at ``position``, from 0 to 1 along its scale, in round figures."""
@@ -163,7 +170,28 @@ def read_variable(
     if isinstance(value_type, Count) and is_range:
         values, is_range = list(range(int(low), high + 1)), False
     _check_on_pipe(dotted, low, high, where, models, reader)
-    return Variable(dotted, low, high, number, () if is_range else tuple(sorted(set(values))))
+    choices = () if is_range else tuple(sorted(set(values)))
+    return Variable(
+        dotted, low, high, number, choices, weight=reader.weight_in(number, entries[from_nothing:])
+    )
+
+
+def for_any_liquid(variables: Iterable[Variable], models: Iterable[Model]) -> list[Variable]:
+    """Where the liquid differs between runs, no one head stands for a pressure, so that is varied in Pa."""
+    variables, weights = list(variables), {model.fluid.specific_weight for model in models}
+    if any(each.is_of_liquid for each in variables):
+        weights.clear()
+    return [each if weights == {each.weight} else _in_pascals(each) for each in variables]
+
+
+def _in_pascals(variable: Variable) -> Variable:
+    if (weight := variable.weight) is None:
+        return variable
+    low, high, *choices = (
+        round(head * weight, 3) for head in (variable.low, variable.high, *variable.choices)
+    )
+    number = Number(units.STRESS, at_least=None if variable.is_size else -math.inf)
+    return Variable(variable.key, low, high, number, tuple(choices))
 
 
 def _is_zero(raw: Any, number: Number, reader: ValueReader) -> bool:

@@ -76,11 +76,15 @@ def _headline(study: Study) -> tuple[str, str]:
 
 
 def _design_in_words(design: StudyResult, display: Display) -> str:
-    """Its name, and its sizes in brackets."""
+    """Its name, and in brackets its sizes, with the volumes that the case leaves open."""
+    devices = (
+        device for model in design.case.models(design.study.scenarios).values() for device in model.devices
+    )
+    stated = {device.name for device in devices if getattr(device, "volume", None)}
     sizes = [design_text(design, display)] + [
         f"{name} total volume {display.text(figures['total_volume_m3'], units.VOLUME)}"
         for name, figures in design.vessels.items()
-        if not any(key.endswith(f"{name}.volume") for key in design.design)
+        if name not in stated and not any(key.endswith(f"{name}.volume") for key in design.design)
     ]
     return f"{design.study.title} ({', '.join(filter(None, sizes))})" if any(sizes) else design.study.title
 
