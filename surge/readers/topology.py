@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from surge.devices.reservoir import Reservoir
 from surge.errors import nearest
 from surge.model.device import Boundary, Device, LinkDevice, NodeDevice, Placed
 from surge.model.junction import Junction
@@ -121,7 +120,7 @@ def elevation_notices(
 ) -> Iterator[Notice]:
     """Warn of junctions with no elevation, and of pipes that do not reach the nodes at their ends."""
     surveyed = set()
-    outlets = {device.name: device.elevation for device in devices if isinstance(device, Reservoir)}
+    outlets = {device.name: device.end_elevation() for device in devices if isinstance(device, Boundary)}
 
     def level(node: str) -> float | None:
         return junctions[node].elevation if node in junctions else outlets.get(node)
