@@ -12,7 +12,17 @@ DAY = 24 * HOUR
 LinkStatus = Literal["open", "closed", "active"]
 Relation = Literal["=", "<>", "<", "<=", ">", ">="]
 Variable = Literal[
-    "time", "clock", "system demand", "demand", "head", "fill time", "drain time", "flow", "status", "setting"
+    "time",
+    "clock",
+    "system demand",
+    "demand",
+    "head",
+    "height",
+    "fill time",
+    "drain time",
+    "flow",
+    "status",
+    "setting",
 ]
 
 
@@ -27,7 +37,11 @@ class Action:
 
 @dataclass(frozen=True)
 class Control:
-    """An action taken at a time, at a time of day, or while a node's head is above or below ``value``."""
+    """An action taken at a time, at a time of day, or while a node's height is above or below ``value``.
+
+    A height is a tank's level or a junction's pressure head, so it moves with the node's elevation. That of
+    a reservoir, which has no bottom, is its head.
+    """
 
     action: Action
     trigger: Literal["time", "clock", "above", "below"]
@@ -37,7 +51,7 @@ class Control:
 
 @dataclass(frozen=True)
 class Premise:
-    """One clause of a rule's condition. Levels and pressures are held as heads."""
+    """One clause of a rule's condition. Levels and pressures are heights, as in a ``Control``."""
 
     variable: Variable
     element: str

@@ -12,7 +12,7 @@ from surge.arrays import Floats
 from surge.errors import InputError, Mistake
 from surge.model import laws
 from surge.model.network import Network
-from surge.model.operation import Action
+from surge.model.operation import Action, Control
 from surge.steady.gradient import Gradient
 from surge.steady.links import Links, Status
 from surge.steady.status import ROUGH
@@ -106,6 +106,14 @@ class Plant:
             raise InputError(Mistake(name, message))
         return self._named_links[name]
 
+    def datum(self, node: int) -> float:
+        """The elevation from which controls and rules count a node's height."""
+        is_reservoir = node in self.sources and node not in self.tanks
+        return 0.0 if is_reservoir else float(self.network.elevation[node])
+
+    def switching_head(self, control: Control) -> float:
+        return self.datum(self.network.nodes[control.node]) + control.value
+
     def _outcome(self, link: int, action: Action) -> tuple[int, float | None]:
         if link in self.links.pumps:
             speed = float(action.status == "open") if action.setting is None else action.setting
@@ -179,7 +187,7 @@ class Plant:
                 )
             elif (node := self.network.nodes[control.node]) in self.tanks:
                 tank = self.tanks[node]
-                above = tank.volume_at(float(self.head[node])) - tank.volume_at(control.value)
+                above = tank.volume_at(float(self.head[node])) - tank.volume_at(self.switching_head(control))
                 due = (above if control.trigger == "above" else -above) >= -abs(self.inflow[node])
             else:
                 continue
@@ -192,7 +200,7 @@ class Plant:
         actions = {}
         for control in self.operation.controls:
             if control.node and (node := self.network.nodes[control.node]) not in self.tanks:
-                above = self.gradient.judged_head[node] - control.value
+                above = self.gradient.judged_head[node] - self.switching_head(control)
                 if (above if control.trigger == "above" else -above) >= -ROUGH.head:
                     actions[control.action.link] = control.action
         return actions.values()

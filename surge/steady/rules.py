@@ -78,6 +78,8 @@ def _measure(plant: Plant, premise: Premise) -> float | None:
     inflow = float(plant.inflow[node])
     if variable == "head":
         return float(plant.head[node])
+    if variable == "height":
+        return float(plant.head[node]) - plant.datum(node)
     if variable == "demand":
         emitters = slice(links.first_outlet, links.first_demand)
         emitted = links.flow[emitters][links.start[emitters] == node].sum()

@@ -55,8 +55,8 @@ def _waits(plant: Plant) -> Iterator[int]:
         elif control.trigger == "clock":
             yield (int(control.value) - operation.clock(time)) % DAY
         elif (node := plant.network.nodes[control.node]) in plant.tanks:
-            rising = plant.inflow[node] > 0
-            yield _time_to_reach(plant, node, control.value) if rising == (control.trigger == "above") else 0
+            is_nearing = (plant.inflow[node] > 0) == (control.trigger == "above")
+            yield _time_to_reach(plant, node, plant.switching_head(control)) if is_nearing else 0
 
 
 def _time_to_reach(plant: Plant, node: int, head: float) -> int:

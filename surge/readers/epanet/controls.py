@@ -30,7 +30,7 @@ _OBJECTS = {
 _OF_SYSTEM: dict[str, Variable] = {"DEMAND": "system demand", "TIME": "time", "CLOCKTIME": "clock"}
 _OF_LINK: dict[str, Variable] = {"FLOW": "flow", "STATUS": "status", "SETTING": "setting"}
 _OF_NODE: dict[str, Variable] = {
-    **dict.fromkeys(("HEAD", "GRADE", "LEVEL", "PRESSURE"), "head"),
+    **{"HEAD": "head", "GRADE": "head", "LEVEL": "height", "PRESSURE": "height"},
     **{"DEMAND": "demand", "FILL": "fill time", "DRAIN": "drain time"},
 }
 _SIDES: dict[str, Literal["above", "below"]] = {"ABOVE": "above", "BELOW": "below"}
@@ -149,10 +149,9 @@ class ControlReader:
                 unit = options.setting(link.type) if isinstance(link, ControlValve) else 1.0
         else:
             node, variable = line.named(2, "node", self.nodes), line.keyword(3, "node variable", _OF_NODE)
-            word = line.words[3].upper()
-            if variable == "head":
-                datum = _datum(node) if word.startswith(("LEVEL", "PRESSURE")) else 0.0
-                unit = options.pressure if word.startswith("PRESSURE") else options.length
+            if variable in ("head", "height"):
+                datum = _datum(node) if variable == "height" else 0.0
+                unit = options.pressure if line.words[3].upper().startswith("PRESSURE") else options.length
             elif variable != "demand":
                 return Premise(variable, node.name, relation, line.value(5, "time") * HOUR, _TOLERANCE)
         return Premise(
@@ -161,7 +160,7 @@ class ControlReader:
 
 
 def _datum(node: Node) -> float:
-    """The elevation from which a node's level and pressure count."""
-    if node.elevation is None and isinstance(node, Reservoir):
-        return node.head
-    return node.elevation or 0.0
+    """The height at which the file takes a node's level and pressure to be zero."""
+    if not isinstance(node, Reservoir):
+        return 0.0
+    return node.head if node.elevation is None else node.elevation

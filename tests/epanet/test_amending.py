@@ -1,0 +1,106 @@
+"""A case that amends an EPANET file gives what EPANET gives for the same edit in the file."""
+
+import pytest
+
+from surge.model.network import wire
+from surge.steady.solve import solve_steady
+from tests.rigs import model_of
+from tests.steady.checks import codes
+from tests.steady.oracle import epanet_answers
+
+NETWORK = """
+[JUNCTIONS]
+A 10 0
+B 60 300 day
+C 40 0
+D 45 200
+[RESERVOIRS]
+R 20
+[TANKS]
+T 180 15 0 30 60 0
+[PIPES]
+rising A B 3000 12 120 2
+feed B T 2000 10 110
+branch B C 1500 8 100
+[PUMPS]
+U R A HEAD duty
+[VALVES]
+V C D 6 PRV 40 0
+[CURVES]
+duty 1500 240
+[PATTERNS]
+day 1 1.5
+tide 0.9 1.2
+[OPTIONS]
+Units GPM
+Accuracy 1e-7
+"""
+RULE = "[RULES]\nRULE 1\nIF {}\nTHEN PUMP U STATUS IS CLOSED"
+PRESSURE_DRIVEN = "Demand Model PDA\nMinimum Pressure 20\nRequired Pressure 80"
+
+
+@pytest.fixture
+def amended(tmp_path):
+    """The model of a case over the network, to which ``extra`` is added."""
+
+    def build(case, extra="", network=NETWORK):
+        (tmp_path / "net.inp").write_text(f"{network}{extra}\n[END]\n")
+        return model_of(f'network = "net.inp"\n{case}', folder=tmp_path)
+
+    return build
+
+
+@pytest.fixture
+def agrees(amended, tmp_path):
+    """Checks a case against EPANET's answer for the file with one piece of text replaced."""
+
+    def check(case, old, new, extra="", hours=2, network=NETWORK):
+        assert (network + extra).count(old) == 1
+        (path := tmp_path / "edited.inp").write_text((network + extra).replace(old, new) + "\n[END]\n")
+        expected = epanet_answers(path, 3600 * hours)[3600 * hours]
+        state = solve_steady(wire(amended(f"settings.start_time = {3600 * hours}\n{case}", extra, network)))
+        assert state.heads == pytest.approx(expected.heads, abs=2e-3)
+        assert state.flows == pytest.approx(expected.flows, abs=1e-5)
+
+    return check
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        "[CONTROLS]\nLINK U CLOSED IF NODE T ABOVE 17",
+        RULE.format("TANK T LEVEL ABOVE 17"),
+        RULE.format("TANK T PRESSURE ABOVE 7.5"),
+        RULE.format("TANK T HEAD ABOVE 207"),
+    ],
+)
+def test_level_switches_move_with_their_tank(agrees, extra):
+    agrees('tank.T.elevation = "190 ft"', "T 180", "T 190", extra)
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        "[CONTROLS]\nLINK U CLOSED IF NODE B ABOVE 70",
+        RULE.format("JUNCTION B PRESSURE ABOVE 70"),
+        "[EMITTERS]\nB 20",
+        "[LEAKAGE]\nfeed 5 0.1",
+        PRESSURE_DRIVEN,
+    ],
+)
+def test_pressures_count_from_an_amended_junction(agrees, extra):
+    agrees('junction.B.elevation = "20 ft"', "B 60", "B 20", extra)
+
+
+def test_a_prv_holds_its_pressure_over_an_amended_junction(agrees):
+    agrees('junction.D.elevation = "20 ft"', "D 45", "D 20")
+
+
+def test_the_end_of_a_pipe_does_not_move_a_reservoirs_switch(agrees):
+    agrees("reservoir.R.elevation = 0", "R 20", "R 20", RULE.format("RESERVOIR R LEVEL ABOVE 1"))
+
+
+@pytest.mark.parametrize(("end", "expected"), [(180, set()), (120, {"elevation_mismatch"})])
+def test_a_profile_must_reach_its_tank(amended, end, expected):
+    model = amended(f'pipe.feed.profile = [[0, "60 ft"], ["2000 ft", "{end} ft"]]')
+    assert codes(model) == expected
