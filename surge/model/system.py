@@ -30,5 +30,7 @@ class Model:
     coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """Map positions of nodes, where they are known."""
     from_epanet: bool = False
+    unamended: Model | None = field(default=None, repr=False, compare=False)
+    """The EPANET file as it was read."""
     notices: tuple[Notice, ...] = ()
     """What the reader assumed or could not model."""

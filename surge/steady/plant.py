@@ -85,6 +85,24 @@ class Plant:
         self.inflow = np.zeros(links.node_count)
         """Into each reservoir and tank."""
 
+    def continued_as(self, network: Network) -> Plant:
+        """A solved plant of a network with the same nodes and links, at this one's time and tank levels.
+
+        A link stays as controls and rules have left it, unless ``network`` itself sets it otherwise.
+        """
+        plant, old = Plant(network), self.links
+        new, nodes = plant.links, len(network.nodes)
+        plant.time, plant.volume, plant.swings = self.time, self.volume, self.swings
+        plant.head[:nodes], plant.inflow[:nodes] = self.head[:nodes], self.inflow[:nodes]
+        first, inner = Links(self.network, self._demands.driven), slice(old.first_outlet)
+        same_setting = np.isclose(first.setting[inner], new.setting[inner], equal_nan=True)
+        kept = np.flatnonzero(same_setting & (first.status[inner] == new.status[inner]))
+        new.status[kept], new.setting[kept] = old.status[kept], old.setting[kept]
+        for swing in plant.swings.values():
+            swing.excuse()
+        plant.solve()
+        return plant
+
     @cached_property
     def _named_links(self) -> dict[str, list[int]]:
         """The links of every pump and valve, and of the pipes that controls and rules speak of."""

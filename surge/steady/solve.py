@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 
-from surge.model.network import Network
+from surge.model.network import Network, wire
 from surge.steady.plant import Plant
+from surge.steady.run_up import before_start
 from surge.steady.snapshot import shut_tank_notices, snapshot
 from surge.steady.state import SteadyState
 from surge.steady.timeline import run_until
@@ -13,9 +14,12 @@ from surge.steady.timeline import run_until
 
 def solve_steady(network: Network) -> SteadyState:
     """Heads and flows at ``settings.start_time`` of the network's extended period, by default its start."""
-    plant = Plant(network)
+    earlier = before_start(network.model)
+    plant = Plant(network if earlier is network.model else wire(earlier))
     for _ in run_until(plant, network.model.settings.start_time, "settings.start_time"):
         pass
+    if plant.network is not network:
+        plant = plant.continued_as(network)
     state = snapshot(plant)
     shut = shut_tank_notices(plant, starts_a_transient=True)
     return dataclasses.replace(state, notices=(*state.notices, *shut))

@@ -16,6 +16,7 @@ from surge.model.device import Boundary
 from surge.model.network import wire
 from surge.model.notice import Notice
 from surge.model.system import Model
+from surge.steady.run_up import before_start
 from surge.steady.solve import solve_steady
 from surge.steady.state import SteadyState, restated
 from surge.transient.envelopes import Extreme
@@ -102,6 +103,10 @@ def steady_state(model: Model) -> SteadyState:
 
 
 def _steady_causes(model: Model) -> tuple[Any, ...]:
+    return _causes(model), _causes(before_start(model))
+
+
+def _causes(model: Model) -> tuple[Any, ...]:
     devices = [
         (
             device.kind,

@@ -73,7 +73,7 @@ def _model(source: Source) -> Model:
     )
     doubt_default_pattern(catalogue)
     doubt_pressure_unit(catalogue, model)
-    return dataclasses.replace(model, notices=tuple(source.notices))
+    return dataclasses.replace(model, notices=tuple(source.notices), unamended=model)
 
 
 def _check_end(source: Source, options: Options) -> None:
