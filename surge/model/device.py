@@ -85,8 +85,12 @@ class Need:
     test: Callable[[Mapping[str, Any]], bool] | None = None
     """Gets the values as the case writes them, so it sees nothing of an EPANET file's."""
 
+    @property
+    def companions(self) -> list[str]:
+        return [] if self.test else self.what.split(" or ")
+
     def is_met(self, given: Mapping[str, Any]) -> bool:
-        return self.test(given) if self.test else any(name in given for name in self.what.split(" or "))
+        return self.test(given) if self.test else any(name in given for name in self.companions)
 
 
 @dataclass(frozen=True, kw_only=True)

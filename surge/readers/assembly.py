@@ -44,7 +44,7 @@ from surge.readers.layout import (
 from surge.readers.long_section import doubts, features
 from surge.readers.overruled import overruled_values
 from surge.readers.toml_text import Tables, join_key
-from surge.readers.unusual import unusual_values
+from surge.readers.unusual import unused_keys, unusual_values
 from surge.readers.values import ValueReader
 
 Elements = dict[str, dict[str, Any]]
@@ -138,6 +138,7 @@ class Assembler:
                 *inheritance.notices(overrides),
                 *overruled_values(named, model),
                 *unusual_values(tables, pipes),
+                *unused_keys(tables, merged),
                 *(notice for pipe in stated for notice in pipe.notices(fluid)),
                 *topology.elevation_notices(junctions, devices, stated, named.get("junction", {})),
             )

@@ -32,17 +32,22 @@ def unusual_values(tables: Tables, pipes: Mapping[str, Pipe]) -> Iterator[Notice
     if _is_bare(viscosity) and least <= viscosity <= most:
         message = f"viscosity = {viscosity:g} is taken as m2/s, which is a heavy oil."
         yield _doubt("fluid", f"{message} If it is in Pa s, divide it by the density.")
-    yield from _unused_keys(tables)
 
 
-def _unused_keys(tables: Tables) -> Iterator[Notice]:
-    """Only a device's own keys count, since a default is meant for those devices that can use it."""
+def unused_keys(tables: Tables, merged: Tables) -> Iterator[Notice]:
+    """Only a device's own keys count, since a default is meant for those devices that can use it.
+
+    ``merged`` still shows what is unset. That was taken away on purpose, as by the standard scenarios.
+    """
     for kind in filter(KINDS.__contains__, tables):
         device, defaults = KINDS[kind], tables.get("defaults", {}).get(kind, {})
         for name, raw in tables[kind].items() if device.needs else ():
             hidden, own = device.hidden_by(raw), _with_inner_keys(raw)
             given = _with_inner_keys({k: v for k, v in defaults.items() if k not in hidden} | raw)
+            unset = merged[kind][name].keys() - raw.keys()
             for need in device.needs if given.get("in_service", True) else ():
+                if unset.intersection(need.companions):
+                    continue
                 if own.get(need.key, False) is not False and not need.is_met(given):
                     message = f"{need.key} has no effect without {need.what}. Give that, or leave this out."
                     yield Notice("unused_value", name, message)

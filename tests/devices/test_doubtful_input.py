@@ -51,6 +51,7 @@ UNUSED = [
     ("control_valve", f"{INLINE}, type = 'TCV'", "capacity_curve = [[0.5, 0.2]]", {"in_service": False}),
     ("control_valve", PCV, "position = 0.5", {"loss_coefficient": 2}),
     ("control_valve", f"{INLINE}, type = 'TCV', throttle = 9", "loss_coefficient = 2", {"status": "open"}),
+    ("pump", f"{PUMP}, count = 2", "tripping = 1", {"trip_at": 0}),
     ("pump", PUMP, "ratchet = true", {"check_valve": False}),
     ("pump", PUMP, "stages = 4", {"characteristic": "auto"}),
     ("pump", PUMP, "double_suction = true", {"check_valve": False}),
@@ -80,5 +81,5 @@ def test_a_default_is_not_blamed_and_may_be_what_a_key_needs():
 def test_every_need_names_keys_that_exist():
     for device in device_kinds().values():
         for need in device.needs:
-            names = [need.key, *([] if need.test else need.what.split(" or "))]
+            names = [need.key, *need.companions]
             assert {name.split(".")[0] for name in names} <= keys_of(device).keys()
