@@ -34,12 +34,13 @@ _Names = str | Iterable[str] | None
 
 def load(path: _Path, values: Mapping[str, Any] | None = None) -> Case:
     """Read and check a case file or an EPANET file. ``values`` sets dotted keys, as ``--set`` does."""
-    return Case(functools.partial(read_case, Path(path)), values or {})
+    return Case(functools.partial(_from_here, read_case, Path(path), Path(path).absolute()), values or {})
 
 
 def loads(text: str, values: Mapping[str, Any] | None = None, *, folder: _Path = ".") -> Case:
     """The same for TOML text, whose paths are relative to ``folder``."""
-    return Case(functools.partial(parse_case, text, Path(folder)), values or {})
+    read = functools.partial(parse_case, text)
+    return Case(functools.partial(_from_here, read, Path(folder), Path(folder).absolute()), values or {})
 
 
 class Case:
@@ -64,7 +65,7 @@ class Case:
 
     def simulate(self, scenario: str = BASE) -> ScenarioResult:
         """The transient of one scenario, and its verdict."""
-        return self.run(scenario)[scenario]
+        return self.run([str(scenario)])[str(scenario)]
 
     def run(
         self, scenarios: _Names = None, *, out: _Path | None = None, progress: Progress | None = None
@@ -87,7 +88,7 @@ class Case:
         self, duration: float | str, scenario: str = BASE, *, out: _Path | None = None
     ) -> ExtendedPeriod:
         """Tank levels, heads and flows over ``duration``: seconds, or text such as ``"24 h"``."""
-        period = period_of(self._file, duration, scenario)
+        period = period_of(self._file, _plain(duration), scenario)
         self._write_steady(period, scenario, out)
         return period
 
@@ -136,7 +137,7 @@ class Case:
 
         result = sweep(
             self._file,
-            vary,
+            _plain(vary),
             study=study,
             scenarios=_listed(scenarios),
             points=points,
@@ -190,6 +191,13 @@ class Case:
             from surge.report.steady_files import write_steady
 
             write_steady(result, scenario, Path(out), self._file.protected_files)
+
+
+def _from_here(
+    read: Callable[[Path, Mapping[str, Any]], CaseFile], given: Path, whole: Path, values: Mapping[str, Any]
+) -> CaseFile:
+    """Messages name the path as it was given, unless the program has since moved to another folder."""
+    return read(given if given.absolute() == whole else whole, values)
 
 
 def _check_out(out: _Path | None) -> None:

@@ -74,3 +74,25 @@ def test_a_range_that_cannot_be_used_stops_only_the_work_that_uses_it():
         robust.size(workers=1)
     with pytest.raises(surge.InputError, match="has no bypass"):
         surge.loads(text, {"pipe.main.diameter": -1})
+
+
+def test_numpy_numbers_will_do_for_a_sweep_and_a_period():
+    case = surge.loads(RIG_R)
+    assert case.extended_period(np.int64(3600)).time[-1] == 3600
+    assert len(case.sweep({"pipe.main.wave_speed": list(np.arange(900, 1001, 100))}, workers=1).runs) == 2
+
+
+def test_a_result_is_not_changed_through_what_it_hands_out():
+    history = surge.loads(RIG_R).simulate().transient.history
+    history.head("end")[:] = 0
+    assert history.head("end")[0] == pytest.approx(150)
+
+
+def test_a_case_keeps_to_its_file_when_the_program_changes_folder(tmp_path, monkeypatch):
+    for head in ("150", "90"):
+        (tmp_path / head).mkdir()
+        (tmp_path / head / "case.toml").write_text(RIG_R.replace("150", head))
+    monkeypatch.chdir(tmp_path / "150")
+    case = surge.load("case.toml")
+    monkeypatch.chdir(tmp_path / "90")
+    assert case.with_values({}).steady().heads["end"] == pytest.approx(150)

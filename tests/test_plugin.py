@@ -1,5 +1,6 @@
 """The device in docs/plugins.md, defined outside the package, runs from its case file."""
 
+import functools
 import json
 import math
 import re
@@ -37,7 +38,7 @@ def test_a_case_loads_the_device_from_its_file(folder):
     output = python(folder.parent, "-m", "surge", "run", str(folder / "case.toml"), "--json")
     base, small = (json.loads(output)["scenarios"][name] for name in ("base", "small"))
     assert base["devices"]["spring"]["max_volume_m3"] == pytest.approx(SWING, rel=0.01)
-    assert base["passes"]
+    assert base["passes"] and "unbalanced_start" not in output
     assert not small["passes"]
     assert "end_of_stroke" in [warning["code"] for warning in small["warnings"]]
 
@@ -54,3 +55,37 @@ def test_importing_the_module_first_does_the_same(folder):
 
 def test_every_listed_name_exists():
     assert set(surge.plugin.__all__) == {name for name in vars(surge.plugin) if not name.startswith("_")}
+
+
+def test_each_case_keeps_its_own_plugin_of_a_shared_kind(folder, tmp_path):
+    (tmp_path / "my_device.py").write_text(
+        DEVICE.replace("point.head, self.storage", "point.head, 4 * self.storage")
+    )
+    (tmp_path / "case.toml").write_text(CASE)
+    script = (
+        "import surge\n"
+        f"first, second = surge.load('case.toml'), surge.load({str(tmp_path / 'case.toml')!r})\n"
+        "for case in first, second, surge.load('case.toml'):\n"
+        "    print(case.simulate().transient.devices['spring'].figures['max_volume_m3'])"
+    )
+    assert list(map(float, python(folder, "-c", script).split())) == pytest.approx(
+        [SWING, 2 * SWING, SWING], rel=0.01
+    )
+
+
+def test_a_law_that_the_steady_state_does_not_satisfy_is_told(tmp_path):
+    (tmp_path / "my_device.py").write_text(DEVICE.replace("State(point.head,", "State(point.head - 5,"))
+    (tmp_path / "case.toml").write_text(CASE)
+    assert "Its residual is 5 " in python(tmp_path, "-m", "surge", "run", "case.toml", "--json")
+
+
+def test_slips_in_a_plugin_are_named(tmp_path):
+    slips = {'Output("volume"': 'Output("volum"', 'volume"),)': 'volume"))', "return r, slope": "return r  #"}
+    faulty = functools.reduce(lambda text, slip: text.replace(*slip), slips.items(), DEVICE)
+    (tmp_path / "my_device.py").write_text(faulty)
+    (tmp_path / "case.toml").write_text(CASE)
+    done = subprocess.run(
+        [sys.executable, "-m", "surge", "run", tmp_path / "case.toml"], capture_output=True, text=True
+    )
+    assert done.returncode == 2
+    assert all(words in done.stderr for words in ('"volum"', "Put a comma", "four numbers"))

@@ -56,7 +56,7 @@ class ScenarioResult:
                 }
                 for name, node in transient.nodes.items()
             },
-            "devices": {name: device.figures for name, device in transient.devices.items()},
+            "devices": {name: dict(device.figures) for name, device in transient.devices.items()},
             "cavities": [cavity.to_json() for cavity in transient.cavities],
             "grid": [fit.to_json() for fit in transient.pipe_fits],
             "warnings": [notice.to_json() for notice in transient.notices],

@@ -34,7 +34,7 @@ from surge.readers.layout import (
     without_unset,
 )
 from surge.readers.named_files import named_files
-from surge.readers.plugins import load_plugin
+from surge.readers.plugins import load_plugin, use_plugins
 from surge.readers.text import read_text
 from surge.readers.toml_text import Tables, join_key, split_key
 from surge.readers.values import ValueReader
@@ -59,6 +59,7 @@ class CaseFile:
     as_written: Tables = field(default_factory=dict)
     """The file's own tables, before any value was set."""
     assembler: Assembler
+    plugin_modules: tuple[str, ...] = ()
     mistakes: tuple[Mistake, ...] = ()
     """Those of the text and its outline. With any, there are drafts but no models."""
     unbuilt: tuple[str, ...] = ()
@@ -126,6 +127,7 @@ class CaseFile:
         return draft
 
     def _read(self, scenario: str, values: Mapping[str, Any]) -> Draft:
+        use_plugins(self.plugin_modules)
         reader = self.reader()
         lineage = reader.attempt(self._lineage, scenario)
         reader.gaps.blind = "network" in self.tables and self.assembler.network is None
@@ -289,8 +291,8 @@ def _case(
         message = f"is {header.format}, but this surge reads up to {CASE_FORMAT}. Install a newer surge."
         reader.refuse("format", message)
     tables, before = _outlined(tables, reader), len(reader.mistakes)
-    for plugin in filter(None, [reader.file(name, "plugins") for name in header.plugins]):
-        reader.attempt(load_plugin, plugin)
+    plugins = filter(None, [reader.file(name, "plugins") for name in header.plugins])
+    modules = tuple(filter(None, [reader.attempt(load_plugin, plugin) for plugin in plugins]))
     lacks_plugin = len(reader.mistakes) > before or "plugins" in reader.gaps.keys_in()
     network = None
     if header.network is not None and (source := reader.file(header.network, "network")):
@@ -304,6 +306,7 @@ def _case(
         header=header,
         overrides=model_tables(assembler.layered(settings)),
         assembler=assembler,
+        plugin_modules=modules,
         mistakes=(*parsed.mistakes, *map(case.located, reader.mistakes)),
         unbuilt=tuple(name for raw in _misspelt_groups(tables).values() for name in raw),
     )

@@ -9,11 +9,15 @@ import importlib.util
 import pkgutil
 import sys
 import traceback
+from collections.abc import Iterable
 from pathlib import Path
 
 import surge.devices
 from surge.errors import InputError, Mistake
 from surge.model.device import KINDS, Device
+
+_defined: dict[str, dict[str, type[Device]]] = {}  # by the module of each plug-in file
+_replaced: dict[str, type[Device]] = {}  # built-in or imported classes whose kind such a file took
 
 
 def device_kinds() -> dict[str, type[Device]]:
@@ -28,12 +32,30 @@ def _import_built_in() -> None:
         importlib.import_module(module.name)
 
 
-def load_plugin(file: Path) -> None:
-    """Run a Python file that defines devices, unless this very text has been run already."""
+def use_plugins(modules: Iterable[str]) -> None:
+    """Give each kind the class that one case means by it, whatever other cases have loaded since."""
+    KINDS.update(_replaced)
+    for name in modules:
+        KINDS.update(_defined[name])
+
+
+def load_plugin(file: Path) -> str:
+    """Run a Python file that defines devices, once for each text that it has. Returns its module's name."""
     _import_built_in()
     name = "surge_plugin_" + hashlib.sha256(bytes(file.resolve()) + file.read_bytes()).hexdigest()[:16]
-    if name in sys.modules:
-        return
+    if name not in _defined:
+        before = dict(KINDS)
+        try:
+            _run(name, file)
+        finally:
+            new = {kind: device for kind, device in KINDS.items() if before.get(kind) is not device}
+            of_plugins = {device for kinds in _defined.values() for device in kinds.values()}
+            _replaced.update({k: before[k] for k in new if k in before and before[k] not in of_plugins})
+        _defined[name] = new
+    return name
+
+
+def _run(name: str, file: Path) -> None:
     spec = importlib.util.spec_from_file_location(name, file.resolve())
     if spec is None or spec.loader is None:
         raise InputError(Mistake("plugins", f'"{file.name}" is not a Python file. Name a .py file.'))

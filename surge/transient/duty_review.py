@@ -22,7 +22,6 @@ from surge.transient.circuit import Circuit
 from surge.transient.duration import Watch
 from surge.transient.engine import Engine
 from surge.transient.parts import Part
-from surge.transient.slam_review import masked_slam_notices
 
 _NO_FLOW = 1e-7  # m3/s
 _NO_DROP = 1e-3  # m
@@ -75,7 +74,6 @@ class DutyReview:
         )
 
     def notices(self) -> Iterator[Notice]:
-        yield from masked_slam_notices(self._engine.grid, self._circuit, self._parts)
         for each in self._followed:
             if ending := self._ending(each):
                 part = self._parts[each.index]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.model.device import Boundary, NodeDevice
+from surge.model.device import Boundary, NodeDevice, Placed
 from surge.model.notice import Notice
 from surge.transient.circuit import Circuit
 from surge.transient.grid import Grid
@@ -143,8 +143,9 @@ def pipe_model_notices(grid: Grid) -> Iterator[Notice]:
         yield Notice("coarse_grid", spans.pipes[lacking[0]].name, f"Much of the pipe length {message}")
 
 
-def part_notices(parts: Iterable[Part], circuit: Circuit, time_step: float) -> Iterator[Notice]:
+def part_notices(grid: Grid, parts: Iterable[Part], circuit: Circuit) -> Iterator[Notice]:
     """Devices that the run cannot do justice to."""
+    time_step, closed = grid.time_step, grid.steady.span_closed
     for part in parts:
         if (briefest := part.timing.briefest) is not None and briefest < 2 * time_step:
             yield Notice(
@@ -158,6 +159,14 @@ def part_notices(parts: Iterable[Part], circuit: Circuit, time_step: float) -> I
                 "It sits at a reservoir, whose head is fixed, so it has no effect on the pipes. Move it."
             )
             yield Notice("device_idle", part.name, message)
+        elif isinstance(part.device, Placed) and (pipe := part.device.pipe) is not None:
+            nodes = part.branch.a, part.branch.b
+            if (
+                closed[grid.spans.of_pipe[pipe]].all()
+                and not np.isin(circuit.end_nodes[:, ~closed], nodes).any()
+            ):
+                message = f'It sits on "{pipe}", which is closed and so left out. Open the pipe, or move it.'
+                yield Notice("device_idle", part.name, message)
 
 
 def waveless_notices(grid: Grid, parts: Iterable[Part]) -> Iterator[Notice]:

@@ -55,7 +55,7 @@ class History:
             known = [name for name, recorded in self._columns if recorded == quantity]
             hint = suggest(element, known, "List nodes and probes under [output] to record them.")
             raise KeyError(f'No history of {quantity} for "{element}". {hint}')
-        return self.values[:, self._columns[element, quantity]]
+        return self.values[:, self._columns[element, quantity]].copy()
 
     @cached_property
     def _columns(self) -> dict[tuple[str, str], int]:

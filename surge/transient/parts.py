@@ -13,6 +13,7 @@ from surge.model.device import Device, OperatingPoint, Placed, Timing
 from surge.model.kernel import Residual
 from surge.model.network import NO_NODE
 from surge.steady.state import SteadyState
+from surge.transient.contract import check_contract
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def start_parts(steady: SteadyState) -> list[Part]:
                 taken = part.name in parts or (isinstance(part, Demand) and part.name in network.model.pipes)
                 name = f"{part.kind}.{part.name}" if taken else part.name
                 parts[name] = Part(name, part, share, start_branch(part, share, a, b))
+                check_contract(part, share, parts[name].branch.state)
         except InputError as error:
             mistakes += error.mistakes
     if mistakes:

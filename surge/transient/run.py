@@ -10,6 +10,7 @@ from surge.steady.state import SteadyState
 from surge.transient.cavities import cavity_notices, find_cavities
 from surge.transient.channels import Taps, choose_taps, running, tap_flows
 from surge.transient.circuit import build_circuit
+from surge.transient.contract import imbalance_notices
 from surge.transient.duration import Watch
 from surge.transient.duty_review import DutyReview
 from surge.transient.engine import Engine
@@ -29,6 +30,7 @@ from surge.transient.packing import pack
 from surge.transient.parts import start_parts
 from surge.transient.pressure_review import elevation_notices, rating_notices, vapour_notices
 from surge.transient.result import DeviceResult, Transient
+from surge.transient.slam_review import masked_slam_notices
 from surge.transient.stations import place_stations
 from surge.transient.stub_review import StubReview, find_suspects
 
@@ -90,15 +92,17 @@ class Run:
         }
         cavities = find_cavities(self.engine, self._stations, self._circuit)
         notices = (
-            *(notice for r in devices.values() for notice in r.device.review(r.point, r.outcome)),
+            *(notice for r in devices.values() for notice in r.device.review(r.point, r.outcome) or ()),
+            *(each for p in self._parts for each in imbalance_notices(p.device, p.point, p.branch.state)),
             *vapour_notices(envelopes, bool(cavities)),
             *rating_notices(envelopes),
             *(elevation_notices(envelopes) if self.watch.has_events else ()),
             *cavity_notices(cavities),
             *grid_notices(self.grid, self._parts),
             *pipe_model_notices(self.grid),
-            *part_notices(self._parts, self._circuit, self.grid.time_step),
+            *part_notices(self.grid, self._parts, self._circuit),
             *cushion_notices(self.grid, self._parts, self._circuit),
+            *masked_slam_notices(self.grid, self._circuit, self._parts),
             *waveless_notices(self.grid, self._parts),
             *self._stubs.notices(),
             *friction_notices(self.engine),

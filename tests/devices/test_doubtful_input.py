@@ -6,7 +6,7 @@ from surge.model.keys import keys_of
 from surge.model.network import wire
 from surge.readers.plugins import device_kinds
 from surge.steady.solve import solve_steady
-from tests.rigs import RIG_R, model_of
+from tests.rigs import RIG_R, model_of, run_toml
 
 
 def told(device, code, values=None):
@@ -83,3 +83,11 @@ def test_every_need_names_keys_that_exist():
         for need in device.needs:
             names = [need.key, *need.companions]
             assert {name.split(".")[0] for name in names} <= keys_of(device).keys()
+
+
+@pytest.mark.parametrize(("chainage", "idle"), [(10, ["it"]), (0, [])])
+def test_a_device_on_a_closed_pipe_is_told_unless_an_open_one_meets_it(chainage, idle):
+    old = {"from": "end", "to": "top", "length": 500, "diameter": 0.3, "wave_speed": 1000, "roughness": 0}
+    burst = {"pipe": "old", "chainage": chainage, "diameter": 0.02}
+    run = run_toml(RIG_R, {"pipe.old": old | {"closed": True}, "burst.it": burst, "settings.duration": 1})
+    assert [notice.element for notice in run.notices if notice.code == "device_idle"] == idle

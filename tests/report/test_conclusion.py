@@ -73,7 +73,7 @@ def test_a_pass_whose_cavity_outgrew_the_model_is_left_open():
 
 def test_pipes_and_scenarios_without_a_limit_are_not_passed_in_silence():
     values = {"limits.max_pressure": "unset", "pipe.main.max_pressure": "210 m"}
-    assert "has no upper limit, and is not judged: stub." in words(study_of(PASSING + STUB, values))
+    assert "the results are in doubt (limit_missing)" in words(study_of(PASSING + STUB, values))
     free = '[scenario.free]\nlimits = { max_pressure = "unset", min_pressure = "unset" }'
     assert conclude(study_of(PASSING + free)).headline.endswith("1 of 2 scenarios. The others set no limits.")
 

@@ -30,6 +30,8 @@ _UNDERMINING = (
     "below_vapour",
     "cavity_too_large",
     "above_rating",
+    "limit_missing",
+    "unbalanced_start",
     "coarse_grid",
     "elevation_assumed",
     "pump_cannot_lift",
@@ -155,9 +157,6 @@ def _cautions(study: Study) -> Iterator[str]:
         yield "No scenario has a scheduled event, such as a pump trip or a valve closure."
     if len(sides := {check.side for view in final for check in view.result.verdict.checks}) == 1:
         yield f"No {'lower' if 'max' in sides else 'upper'} limit is set, so that side is not judged."
-    for word, side in (("upper", "max"), ("lower", "min")):
-        if side in sides and (pipes := _unjudged(final, side)):
-            yield f"All or part of these pipes has no {word} limit, and is not judged: {listed(pipes, 4)}."
     if assumed := assumed_keys(study.case):
         yield f"The case marks these values as assumed: {listed(assumed)}. The verdict rests on them."
     if study.omitted:
@@ -204,16 +203,6 @@ def _broken_when_steady(views: Sequence[ScenarioView]) -> list[str]:
             pressure = along.steady_head - along.elevation
             if (np.maximum(pressure - along.max_allowed, along.min_allowed - pressure) > _NOISE).any():
                 names[name] = None
-    return list(names)
-
-
-def _unjudged(views: Sequence[ScenarioView], side: str) -> list[str]:
-    """The pipes that lack the limit on that side somewhere, in a scenario that has it elsewhere."""
-    names: dict[str, None] = {}
-    for view in (view for view in views if any(c.side == side for c in view.result.verdict.checks)):
-        limits = view.transient.envelopes.stations.span_limits[side == "max"]
-        pipes = view.transient.grid.spans.pipes
-        names |= dict.fromkeys(pipes[span].name for span in np.flatnonzero(np.isinf(limits)).tolist())
     return list(names)
 
 
