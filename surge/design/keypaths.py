@@ -13,6 +13,9 @@ from surge.readers.gaps import Gaps
 from surge.readers.layout import TABLES, amended_kind, collections
 from surge.readers.toml_text import join_key, split_key
 
+_OVERRULED_BY = {("pump", "head"): "curve", ("pump", "speed_ratio"): "speed_schedule"}
+"""Keys that may stand beside another, but then cannot be moved by themselves."""
+
 
 def elements_of(model: Model, kind: str) -> dict[str, Any]:
     """The model's elements of one kind, by name. ``valve`` covers the valves of an EPANET file too."""
@@ -97,6 +100,8 @@ def obstacle(model: Model, dotted: str) -> str:
         given = {each for each, key in keys.items() if getattr(element, key.field) != key.default}
         if name not in given and (rivals := sorted(given & element.hidden_by({name}))):
             return f"the case gives {rivals[0]} in its place. Use the same key in both."
+        if (ruler := _OVERRULED_BY.get((getattr(element, "kind", ""), name))) in given:
+            return f"the case's {ruler} decides that. Compare scenarios with different ones."
         element = getattr(element, keys[name].field)
     return "the case gives it a table, not a number. Use scenarios." if isinstance(element, tuple) else ""
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,8 +19,8 @@ from surge.model.network import wire
 from surge.model.notice import Notice
 from surge.model.standard_keys import StandardKeys
 from surge.readers.case import CaseFile
-from surge.readers.layout import BASE, UNSET
-from surge.readers.toml_text import Tables
+from surge.readers.layout import BASE, UNSET, nested
+from surge.readers.toml_text import Tables, split_key
 from surge.steady.solve import solve_steady
 from surge.transient.parts import start_parts
 
@@ -63,10 +63,18 @@ def with_standard_scenarios(case: CaseFile) -> CaseFile:
     )
 
 
+def redesigned(case: CaseFile, values: Mapping[str, Any]) -> CaseFile:
+    """The case with its standard scenarios made again, as if the dotted ``values`` were typed into it."""
+    design = merged(nested(split_key(dotted), value) for dotted, value in values.items())
+    system, overlays = System(case, standard_source(case), values), dict(case.tables["scenario"])
+    made = {name: overlay for name, overlay, _ in reversed(list(_overlays(case, system)))}
+    overlays |= {name: merged([design, made.get(name, overlays[name])]) for name in case.generated}
+    return dataclasses.replace(case, tables={**case.tables, "scenario": overlays})
+
+
 def standard_source(case: CaseFile) -> str:
     """The scenario from which the standard ones are made."""
-    keys = case.header.standard_scenarios
-    return (keys.based_on if isinstance(keys, StandardKeys) else None) or BASE
+    return _keys(case).based_on or BASE
 
 
 def standard_values(case: CaseFile, scenario: str) -> dict[str, Any]:
@@ -85,34 +93,39 @@ def design_scenarios(case: CaseFile) -> list[str]:
 
 def standard_scenarios(case: CaseFile) -> tuple[dict[str, Tables], list[Notice]]:
     """Each standard scenario as it would be written, and where they fall short of what a reader expects."""
-    keys = (
-        case.header.standard_scenarios
-        if isinstance(case.header.standard_scenarios, StandardKeys)
-        else StandardKeys()
-    )
     source = standard_source(case)
     with case.locating(source):
         if source not in case.scenarios:
             message = f'no scenario "{source}". {suggest(source, case.scenarios)}'
             raise InputError(Mistake("standard_scenarios.based_on", message))
-    system = System(case, source)
-    common = (system.at_work, system.charges, {"based_on": source})
-    still = {"title": "No event", "settings": {"duration": _STILL_FOR}}
-    overlays = {"no_event": merged([system.cancelled(), *common, still])}
+    system, overlays = System(case, source), dict[str, Tables]()
     omitted = list(_gaps(system))
-    for event in _events(system, keys):
-        for suffix, words, heads in event.levels or system.levels:
-            name, title = event.name + suffix, {"title": event.title + words}
-            overlay = merged([event.layers[0], *common, *event.layers[1:], heads, title])
-            if event.from_rest and (reason := _obstacle(case, overlay)):
-                omitted.append(_omission(name, f'"{name}" is left out, as it cannot start: {reason}'))
-            else:
-                overlays[_unused(name, overlays)] = overlay
+    for name, overlay, from_rest in _overlays(case, system):
+        if from_rest and (reason := _obstacle(case, overlay)):
+            omitted.append(_omission(name, f'"{name}" is left out, as it cannot start: {reason}'))
+        else:
+            overlays[_unused(name, overlays)] = overlay
     stated = {dotted for overlay in overlays.values() for dotted, _ in flattened(overlay)}
     for dotted in sorted(stated & dict(flattened(case.overrides)).keys()):
         message = f"{dotted} is set over every scenario, in place of what the standard ones give it."
         omitted.append(Notice("standard_overruled", "", f"{message} Put it in the file to avoid that."))
     return overlays, omitted
+
+
+def _keys(case: CaseFile) -> StandardKeys:
+    keys = case.header.standard_scenarios
+    return keys if isinstance(keys, StandardKeys) else StandardKeys()
+
+
+def _overlays(case: CaseFile, system: System) -> Iterator[tuple[str, Tables, bool]]:
+    """The name and the overlay of each scenario, and whether it starts from rest."""
+    common = (system.at_work, system.charges, {"based_on": standard_source(case)})
+    still = {"title": "No event", "settings": {"duration": _STILL_FOR}}
+    yield "no_event", merged([system.cancelled(), *common, still]), False
+    for event in _events(system, _keys(case)):
+        for suffix, words, heads in event.levels or system.levels:
+            layers = [event.layers[0], *common, *event.layers[1:], heads, {"title": event.title + words}]
+            yield event.name + suffix, merged(layers), event.from_rest
 
 
 def _events(system: System, keys: StandardKeys) -> Iterator[_Event]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeGuard, TypeVar, cast
@@ -94,15 +94,15 @@ class Member(Generic[_Device]):
 class System:
     """One scenario of a case, with the pumps that it would start already at work."""
 
-    def __init__(self, case: CaseFile, scenario: str) -> None:
-        self._tables = case.scenario_tables(scenario)
-        model = case.model(scenario)
+    def __init__(self, case: CaseFile, scenario: str, values: Mapping[str, Any] | None = None) -> None:
+        self._tables = case.scenario_tables(scenario, values)
+        model = case.model(scenario, values)
         self._stated = {(device.kind, device.name): device for device in model.devices}
         self.at_work: Tables = {}
         with case.locating(scenario):
             self._settle(model)
             charges = [(m, m.device.charge(m.point)) for m in self._members]
-            self._put_to_work(functools.partial(case.model, scenario))
+            self._put_to_work(lambda tables: case.model(scenario, {**(values or {}), **tables}))
             self._edits = [(m, cancelling(m.device, m.point)) for m in self._members if _has_events(m)]
         self.charges = merged(m.overlay(**{k: SI(v) for k, v in keys.items()}) for m, keys in charges if keys)
 

@@ -46,6 +46,8 @@ class Uncertain:
     mode: Mode = "value"
     """Whether ``low`` and ``high`` are shares added to the case's value, amounts added to it, or values."""
     dimension: units.Dimension = units.RATIO
+    where_stated: bool = False
+    """It passes over the scenarios that leave the key out, such as those without the event that it times."""
     weight: float | None = None
     """The specific weight (N/m3) by which its values became heads, if they were written as pressures."""
 
@@ -56,6 +58,8 @@ class Uncertain:
             return any(isinstance(device, Pump) and device.trip_at is not None for device in model.devices)
         if self.name in _NUMBERS:
             return bool(model.pipes)
+        if self.where_stated and value_at(model, self.name) is None:
+            return False
         return owner(model, self.name) is not None and not obstacle(model, self.name)
 
     def applied(self, model: Model, setting: float) -> Model:
@@ -189,7 +193,8 @@ def _of_key(
     is_known = not reader.gaps.may_hold(name) and keys[0] not in reader.gaps.keys_in(kind, name)
     if found and found.mode == "share" and is_known and not any(value_at(m, dotted) for m in models):
         reader.refuse(where, "the case gives it no value to take a share of. Write [lowest, highest].")
-    return found
+    is_stated = any(value_at(model, dotted) is not None for model in models)
+    return found and dataclasses.replace(found, where_stated=is_stated)
 
 
 def _water_levels(raw: Any, where: str, models: Iterable[Model], reader: ValueReader) -> Iterator[Uncertain]:
@@ -228,5 +233,5 @@ def _range(name: str, number: Number, raw: Any, where: str, reader: ValueReader)
     elif shares[0]:
         return Uncertain(name, low, high, "share", number.dimension)
     else:
-        return Uncertain(name, low, high, "value", number.dimension, reader.weight_in(number, written))
+        return Uncertain(name, low, high, "value", number.dimension, weight=reader.weight_in(number, written))
     return None

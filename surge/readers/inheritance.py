@@ -35,9 +35,10 @@ class Inheritance:
         return {key: value for key, value in self.defaults.get(kind, {}).items() if key not in declined}
 
     def notices(self, overrides: Tables) -> Iterator[Notice]:
-        """Of an "unset" that leaves a default in force, and a default in ``overrides`` that does nothing."""
+        """Of defaults that stay or go against expectation, and of one in ``overrides`` that does nothing."""
         for kind, usual in self.defaults.items():
             for name in self.named.get(kind, ()):
+                yield from self._replaced_tables(kind, name)
                 for key in self._keys_saying(UNSET, kind, name):
                     if self._takes(kind, name, key):
                         message = (
@@ -55,10 +56,26 @@ class Inheritance:
                     )
                     yield Notice("unused_value", dotted, message)
 
+    def _replaced_tables(self, kind: str, name: str) -> Iterator[Notice]:
+        """An element's own table, such as a pump's discharge_valve, replaces that of the defaults whole."""
+        for key, own in self._written(kind, name).items():
+            usual = self._written("defaults", kind).get(key)
+            if not (isinstance(usual, dict) and isinstance(own, dict)) or "file" in usual:
+                continue
+            if lost := [each for each in usual if each not in own and not says(usual[each], UNSET)]:
+                message = (
+                    f"Its own {key} replaces that of [defaults.{kind}] whole, so it has no "
+                    f'{" or ".join(lost)}. Repeat what it needs, or write "{UNSET}" for the rest.'
+                )
+                yield Notice("unused_value", name, message)
+
     def _keys_saying(self, word: str, kind: str, name: str) -> list[str]:
+        return [key for key, value in self._written(kind, name).items() if says(value, word)]
+
+    def _written(self, kind: str, name: str) -> Tables:
         group = self.merged.get(kind)
         raw = group.get(name) if isinstance(group, dict) else None
-        return [key for key, value in raw.items() if says(value, word)] if isinstance(raw, dict) else []
+        return raw if isinstance(raw, dict) else {}
 
     def _takes(self, kind: str, name: str, key: str) -> bool:
         """Whether the element has neither a value of its own for a key of the defaults, nor a rival of it."""

@@ -146,6 +146,9 @@ def _is_known(path: Path, name: str) -> bool:
             return name in keys_of(TABLES[table])
         case ("defaults", kind) | (kind, _) if kind in kinds:
             return is_key_of(kind, name)
+        case ("defaults", kind, table) | (kind, _, table) if kind in kinds and is_key_of(kind, table):
+            inner = keys_of(kinds[amended_kind(kind)])[table].value_type
+            return not isinstance(inner, Nested) or name in keys_of(inner.element)
     return True
 
 

@@ -7,6 +7,7 @@ from surge.model.network import wire
 from surge.readers.case import parse_case, read_case
 from surge.steady.solve import solve_steady
 from tests.rigs import RIG_R, model_of
+from tests.sizing.mains import RISING_MAIN
 
 VESSEL = '[scenario.vessel]\nair_chamber.v = { node = "end", air_volume = 1 }\n'
 
@@ -187,3 +188,21 @@ def test_a_sweep_of_a_default_that_reaches_no_element_warns():
     case.sweep({"settings.duration": [0.1]}, workers=1)  # its steady state is remembered
     runs = case.sweep({"defaults.pipe.wave_speed": [900, 1100]}, workers=1).to_json()["runs"]
     assert ["unused_value" in run["warnings"] for run in runs] == [True, True]
+
+
+OUTLET = {"diameter": 0.3, "loss_coefficient": 1}
+SHUTTING = OUTLET | {"opening": [[0, 1], [9, 0]]}
+
+
+@pytest.mark.parametrize(
+    ("own", "told"), [(OUTLET, True), (OUTLET | {"opening": "unset"}, False), (SHUTTING, False)]
+)
+def test_a_table_of_an_elements_own_names_the_defaults_that_it_loses(own, told):
+    values = {"defaults.pump.discharge_valve": SHUTTING, "pump.duty.discharge_valve": own}
+    notices = parse_case(RISING_MAIN, values=values).model().notices
+    assert any("so it has no opening" in notice.message for notice in notices) == told
+
+
+def test_a_misspelt_key_of_an_inner_table_cannot_be_unset():
+    with pytest.raises(surge.InputError, match='Did you mean "opening"'):
+        parse_case(RISING_MAIN).model(values={"pump.duty.discharge_valve": SHUTTING | {"openin": "unset"}})

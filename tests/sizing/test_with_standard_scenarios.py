@@ -46,3 +46,27 @@ def test_scenarios_that_the_proposals_pass_over_are_named():
     sizing = surge.loads(text).size("relief_valve", workers=1)
     assert sizing.to_json()["proposals"]["not_judged"] == ["fitted"]
     assert any("Not judged" in remark and "fitted" in remark for remark in proposal_remarks(sizing))
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "value"),
+    [(RIG_R, "valve.gate.closing_time", 1), (RISING_MAIN, "pump.duty.speed_ratio", 1.1)],
+    ids=["a closure that the case lacks", "the speed from which a pump stops"],
+)
+def test_every_standard_scenario_is_that_of_the_case_with_the_design_typed_in(text, key, value):
+    typed_in = surge.loads(f"{STANDARD}{text}{key.split('.')[2]} = {value}").run()
+    for run in surge.loads(STANDARD + text).sweep({key: [value]}, workers=1).runs:
+        assert run.max_pressure == pytest.approx(typed_in[run.scenario].transient.max_pressure)
+
+
+def test_a_range_does_not_give_an_event_to_a_scenario_without_it():
+    ranges = {"uncertainty.keys": {"valve.gate.closing_time": "10 %"}, "limits.max_pressure": "170 m"}
+    case = surge.loads(f"{STANDARD}{RIG_R}closing_time = 20\n", ranges | {"settings.time_step": 0.05})
+    assert case.check("no_event")["no_event"].checks["sensitivity"].status == "pass"
+
+
+def test_a_range_on_a_head_that_a_curve_overrules_is_refused():
+    ranges = '[uncertainty.keys]\n"pump.duty.head" = "10 %"\n'
+    case = surge.loads(f"{RISING_MAIN}curve = [[0, 80], [0.1, 66], [0.15, 40]]\n{ranges}")
+    with pytest.raises(surge.InputError, match="curve decides that"):
+        case.check()

@@ -43,8 +43,9 @@ def findings(
     half = [each for each in checked.runs if each.step == "half" and not each.own_gas]
     try:
         values = {name: problem.overlay(design).values(name) for name in study.scenarios}
+        case = problem.overlay(design).case
     except SurgeError:
-        values = {}
+        values, case = {}, problem.case
     if study.additions:  # a proposal searches along a route, and gives the chainage on the pipe that it found
         design |= {key: value for key, value in study.additions(design).items() if key in design}
     dimensions = {key: units.VOLUME for key in (*design, study.minimise) if key and key != COST}
@@ -79,7 +80,7 @@ def findings(
         notices=(*doubts, *_reserve_notices(problem, design, vessels), *_doubts(checked, written)),
         points=points,
         values=values,
-        case=problem.case,
+        case=case,
     )
 
 

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
 from surge import units
 from surge.design.keypaths import owner
 from surge.design.sizing.variables import written
-from surge.design.standard import standard_source, standard_values
+from surge.design.standard import redesigned, standard_source, standard_values
 from surge.design.trials.job import steady_state
 from surge.model.device import Device
 from surge.model.keys import Number, keys_of
 from surge.model.system import Model
 from surge.readers.case import CaseFile
-from surge.readers.layout import NO_DEFAULT, UNSET, says
-from surge.readers.toml_text import join_key
+from surge.readers.toml_text import join_key, split_key
 from surge.readers.values import SI
 
 _DECIMALS = 6
@@ -28,16 +28,31 @@ class Overlay:
     """The dotted values ``shared`` in each of the ``stated`` scenarios, each built when it is wanted.
 
     A vessel has the gas of the first scenario that has it. ``hold_gas`` states that charge even where the
-    steady pressure would give it anyway, for a model that is yet to be changed.
+    steady pressure would give it anyway, for a model that is yet to be changed. A design that ``only_adds``
+    protection has no bearing on how the standard scenarios are made.
     """
 
     def __init__(
-        self, case: CaseFile, stated: Mapping[str, Model], shared: Mapping[str, Any], hold_gas: bool = False
+        self,
+        case: CaseFile,
+        stated: Mapping[str, Model],
+        shared: Mapping[str, Any],
+        hold_gas: bool = False,
+        only_adds: bool = False,
     ) -> None:
         self._case, self._stated, self._shared, self._hold_gas = case, stated, shared, hold_gas
+        self._only_adds = only_adds
         self._models: dict[object, Model] = {}
         self._designs: dict[str, dict[str, Any]] = {}
         self._own_charges: dict[str, _Charges] = {}
+
+    @cached_property
+    def case(self) -> CaseFile:
+        """The case that ``values`` apply to. Its standard scenarios follow from the system as designed."""
+        case = self._case
+        if self._only_adds or not any(standard_values(case, name) for name in self._stated):
+            return case
+        return redesigned(case, self._suited_to(case.model(standard_source(case))))
 
     def values(self, scenario: str) -> dict[str, Any]:
         """All that turns one scenario into the design, as a case file would give it."""
@@ -56,29 +71,29 @@ class Overlay:
 
     def _built(self, scenario: str, values: Mapping[str, Any]) -> Model:
         if (slot := (scenario, tuple(values.items()))) not in self._models:
-            self._models[slot] = self._case.model(scenario, values)
+            self._models[slot] = self.case.model(scenario, values)
         return self._models[slot]
 
     def _design(self, scenario: str) -> dict[str, Any]:
         """What the scenario would have if the design were typed into the case."""
         if scenario not in self._designs:
-            standard = standard_values(self._case, scenario)
-            model = self._stated.get(scenario) or self._case.model(scenario)
-            self._designs[scenario] = self._recharged(standard) | {
-                key: value
-                for key, value in self._shared.items()
-                # A scenario that lacks a device must not be given half of one, nor an event that it cancels.
-                if (owner(model, key) or not any(owner(m, key) for m in self._stated.values()))
-                and not says(standard.get(key), UNSET, NO_DEFAULT)
-            }
+            standard, model = standard_values(self.case, scenario), self._stated[scenario]
+            design = {key: v for key, v in self._suited_to(model).items() if standard.get(key, v) == v}
+            for key, charge in standard.items():
+                if isinstance(charge, SI):  # a case file must give it its unit
+                    design.update(
+                        _as_values(owner(model, key), {split_key(key)[2]: round(charge, _DECIMALS)})
+                    )
+            self._designs[scenario] = design
         return self._designs[scenario]
 
-    def _recharged(self, standard: Mapping[str, Any]) -> dict[str, Any]:
-        """Standard scenarios hold the gas of their source, whose steady pressure a design may move."""
-        if not any(isinstance(value, SI) for value in standard.values()):
-            return {}
-        charges = self._charges_in(standard_source(self._case)).values()
-        return {key: v for device, own in charges for key, v in _as_values(device, own) if key in standard}
+    def _suited_to(self, model: Model) -> dict[str, Any]:
+        """A scenario that lacks a device must not be given half of one."""
+        return {
+            key: value
+            for key, value in self._shared.items()
+            if owner(model, key) or not any(owner(other, key) for other in self._stated.values())
+        }
 
     def _charges(self, scenario: str) -> Iterator[tuple[str, Any]]:
         if scenario == next(iter(self._stated)) and not self._hold_gas:

@@ -175,7 +175,9 @@ class Problem:
             shared |= {key: variables[key].written(v) if key in variables else v for key, v in design.items()}
             if self.study.additions:
                 shared |= self.study.additions(design)
-            self._overlays[slot] = Overlay(self.case, self.stated, shared, bool(self.study.uncertain))
+            self._overlays[slot] = Overlay(
+                self.case, self.stated, shared, bool(self.study.uncertain), self.study.is_proposal
+            )
         return self._overlays[slot]
 
     def own_gas_conditions(self, design: Design) -> list[Condition]:

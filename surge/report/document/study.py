@@ -192,7 +192,7 @@ def _design_views(
 ) -> list[ScenarioView]:
     views = []
     for scenario, values in design.values.items():
-        name, model = DESIGN_PREFIX + scenario, case.model(scenario, values)
+        name, model = DESIGN_PREFIX + scenario, design.case.model(scenario, values)
         with case.locating(scenario):
             transient = simulate(model, progress=progress and functools.partial(progress, name))
         # A title of the case's own may quote the very size that the study has changed.
