@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from surge.errors import nearest, suggest
+from surge.model.junction import Junction
 from surge.model.keys import Element, keys_of
 from surge.model.pipe import PipeMake
 from surge.readers.layout import amended_kind, collections
@@ -84,9 +85,10 @@ def new_problems(before: Mapping[str, Element], after: Mapping[str, Element]) ->
 
 
 def stated_keys(existing: Any) -> list[str]:
-    """The keys to which the EPANET file gives a value."""
+    """The keys to which the EPANET file gives a value. A junction's demands are held as categories."""
     keys = keys_of(type(existing))
-    return [name for name, key in keys.items() if getattr(existing, key.field) != key.default]
+    stated = [name for name, key in keys.items() if getattr(existing, key.field) != key.default]
+    return [*stated, "demand"] if isinstance(existing, Junction) and existing.categories else stated
 
 
 def inherited(element: type[Element], defaults: Mapping[str, Any], given: Iterable[str]) -> dict[str, Any]:

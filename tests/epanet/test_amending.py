@@ -104,3 +104,11 @@ def test_the_end_of_a_pipe_does_not_move_a_reservoirs_switch(agrees):
 def test_a_profile_must_reach_its_tank(amended, end, expected):
     model = amended(f'pipe.feed.profile = [[0, "60 ft"], ["2000 ft", "{end} ft"]]')
     assert codes(model) == expected
+
+
+def test_a_default_demand_goes_only_to_junctions_that_have_none(agrees):
+    agrees(
+        'defaults.junction.demand = "50 gpm"',
+        "A 10 0\nB 60 300 day\nC 40 0",
+        "A 10 50\nB 60 300 day\nC 40 50",
+    )
