@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from surge import units
 from surge.model import laws
-from surge.model.device import NodeDevice, OperatingPoint
+from surge.model.device import NodeDevice, OperatingPoint, Outcome
 from surge.model.fluid import Fluid
 from surge.model.kernel import Residual, at_least, forced_flow
 from surge.model.keys import Flag, Number, key
+from surge.model.notice import Notice
+
+_TRICKLE = 1e-6  # m3/s
+_BOUNDLESS = 1e9  # m3/s
 
 
 @dataclass
@@ -18,7 +23,8 @@ class EmitterState:
     coefficient: float
     exponent: float
     elevation: float
-    backflow: float
+    least_flow: float
+    lowest_flow: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,18 +37,28 @@ class Emitter(NodeDevice):
     pressure: float = key(Number(units.PRESSURE, above=0), "At which it draws that flow")
     exponent: float = key(Number(at_least=0.1, at_most=3), "Of the pressure; 0.5 for a hole", default=0.5)
     backflow: bool = key(Flag(), "Water comes in through it under suction", default=False)
+    steady_backflow: bool = False
+    """Its EPANET file lets water in, as one does that says nothing. That holds for the steady state only."""
+
+    @classmethod
+    def hidden_by(cls, given: Collection[str]) -> set[str]:
+        return super().hidden_by(given) | ({"steady_backflow"} if "backflow" in given else set())
 
     def steady_law(self, fluid: Fluid) -> laws.Emitter:
-        return laws.Emitter(self.flow / self.pressure**self.exponent, self.exponent, self.backflow)
+        coefficient = self.flow / self.pressure**self.exponent
+        return laws.Emitter(coefficient, self.exponent, self.backflow or self.steady_backflow)
 
     def start(self, point: OperatingPoint) -> EmitterState:
         law = self.steady_law(point.fluid)
-        return EmitterState(law.coefficient, law.exponent, point.elevation, float(law.backflow))
+        # What comes in already goes on doing so, or the run would start with a surge of its own.
+        least = -_BOUNDLESS if self.backflow else min(point.flow, 0.0)
+        return EmitterState(law.coefficient, law.exponent, point.elevation, least, point.flow)
 
     @staticmethod
     def residual(
         old: EmitterState, new: EmitterState, t: float, dt: float, q: float, ha: float, hb: float
     ) -> Residual:
+        new.lowest_flow = min(old.lowest_flow, q)
         # Of the two ways to write the law, take the one whose slope stays finite at zero.
         pressure = ha - old.elevation
         if old.exponent <= 1.0:
@@ -54,4 +70,13 @@ class Emitter(NodeDevice):
             per_head = old.coefficient * math.pow(abs(pressure), old.exponent - 1.0)
             r, slope, _, _ = forced_flow(q, per_head * pressure)
             law = (r, slope, -slope * old.exponent * per_head, 0.0)
-        return law if old.backflow else at_least(law, q, 0.0)
+        return at_least(law, q, old.least_flow)
+
+    def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
+        """An EPANET file may allow backflow without its author's having chosen that."""
+        if self.steady_backflow and (inflow := -outcome.final.lowest_flow) > _TRICKLE:
+            message = (
+                f"Under suction it takes in up to {1e3 * inflow:.3g} L/s of water, as its file allows, "
+                "and that may damp the surge. Give it backflow = false, or true if it lies under water."
+            )
+            yield Notice("emitter_inflow", self.name, message)

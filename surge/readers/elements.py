@@ -68,10 +68,13 @@ def read_element(
 def amended(existing: Any, own: Mapping[str, Any], defaults: Mapping[str, Any]) -> Any:
     """An element of the EPANET file, with ``own`` values over its own and ``defaults`` under them."""
     element = type(existing)
-    hidden = as_fields(element, dict.fromkeys(element.hidden_by(own))) if own else {}
-    cleared = {name: element.__dataclass_fields__[name].default for name in hidden}
-    values = as_fields(element, inherited(element, defaults, [*stated_keys(existing), *own]) | dict(own))
-    return dataclasses.replace(existing, **cleared | values)
+    taken = inherited(element, defaults, [*stated_keys(existing), *own])
+    hidden = element.hidden_by(own) if own else set()
+    if taken:  # a default gives way to the file's keys, but not to what is only assumed for it
+        hidden |= element.hidden_by(taken) - keys_of(element).keys()
+    fields = as_fields(element, dict.fromkeys(hidden))
+    cleared = {name: element.__dataclass_fields__[name].default for name in fields}
+    return dataclasses.replace(existing, **cleared | as_fields(element, taken | dict(own)))
 
 
 def new_problems(before: Mapping[str, Element], after: Mapping[str, Element]) -> dict[str, dict[str, str]]:

@@ -140,7 +140,8 @@ def read_emitters(catalogue: Catalogue, junctions: Mapping[str, Junction]) -> li
             flow=flow,
             pressure=options.emitter_pressure,
             exponent=options.emitter_exponent,
-            backflow=options.emitter_backflow,
+            backflow=options.emitter_backflow is True,
+            steady_backflow=options.emitter_backflow is not False,
         )
         for node, flow in flows.items()
         if node in junctions

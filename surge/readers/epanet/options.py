@@ -59,7 +59,7 @@ class Options:
     default_pattern: str = "1"
     demand_multiplier: float = 1.0
     emitter_exponent: float = 0.5
-    emitter_backflow: bool = True
+    emitter_backflow: bool | None = None
     is_pressure_driven: bool = False
     minimum_pressure: float = 0.0
     required_pressure: float | None = None
