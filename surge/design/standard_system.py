@@ -246,12 +246,13 @@ class System:
 
     def _heads(self, sources_high: bool, receivers_high: bool) -> Iterator[Tables]:
         reservoirs = self._of_kind(Reservoir)
-        top = max((member.device.head for member in reservoirs), default=0.0)
+        top = max((member.point.head for member in reservoirs), default=0.0)
         for member in reservoirs:
             reservoir, flow = member.device, member.point.flow
-            feeds = flow < 0 if abs(flow) > _FLOWING else (reservoir.head == top) != bool(self.pumps)
+            feeds = flow < 0 if abs(flow) > _FLOWING else (member.point.head == top) != bool(self.pumps)
             high = sources_high if feeds else receivers_high
-            if (head := reservoir.max_head if high else reservoir.min_head) not in (None, reservoir.head):
+            head = reservoir.max_head if high else reservoir.min_head
+            if head is not None and (head != reservoir.head or reservoir.pattern):
                 yield member.overlay(head=head)
 
 

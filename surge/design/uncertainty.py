@@ -11,6 +11,7 @@ from surge import units
 from surge.design.keypaths import elements_of, flattened, obstacle, owner, type_of, value_at, with_value
 from surge.devices._vessel import USUAL_EXPONENT, Vessel
 from surge.devices.pump import Pump
+from surge.devices.reservoir import Reservoir
 from surge.errors import suggest
 from surge.hydraulics.friction import HAZEN_WILLIAMS_POWER
 from surge.model.device import Device
@@ -73,7 +74,21 @@ class Uncertain:
             return dataclasses.replace(model, devices=devices)
         if self.weight:
             setting *= self.weight / model.fluid.specific_weight
+        device = owner(model, self.name)
+        if isinstance(device, Reservoir) and device.pattern and split_key(self.name)[2] == "head":
+            return self._with_patterned_level(model, device, setting)
         return with_value(model, self.name, self._moved(value_at(model, self.name) or 0.0, setting))
+
+    def _with_patterned_level(self, model: Model, reservoir: Reservoir, setting: float) -> Model:
+        """A value replaces the pattern, as in a case. A change is that of the level at the start."""
+        factor = model.operation.factor(reservoir.pattern, round(model.settings.start_time))
+        head = self._moved(reservoir.head * factor, setting)
+        moved = dataclasses.replace(reservoir, head=head, pattern=None)
+        if self.mode != "value" and factor:
+            moved = dataclasses.replace(reservoir, head=head / factor)
+        return dataclasses.replace(
+            model, devices=tuple(moved if d is reservoir else d for d in model.devices)
+        )
 
     def label(self, setting: float) -> str:
         """Such as "wave speed +15 %"."""

@@ -16,6 +16,7 @@ class Reservoir(Boundary):
     """A node whose water level does not move."""
 
     kind = "reservoir"
+    alternatives = ((("head",), ("pattern",)),)
 
     head: float = key(ELEVATION, "Water level")
     elevation: float | None = key(
@@ -26,6 +27,10 @@ class Reservoir(Boundary):
     pattern: str | None = None
 
     def problems(self) -> Iterator[tuple[str, str]]:
+        if self.pattern:  # head is then no level, but what the pattern multiplies
+            if self.min_head is not None and self.max_head is not None and self.min_head > self.max_head:
+                yield "min_head", f"{self.min_head:g} m is above max_head, {self.max_head:g} m. Swap them."
+            return
         remedy = "All three are elevations of the water. Correct one of them."
         if self.min_head is not None and self.min_head > self.head:
             yield "min_head", f"{self.min_head:g} m is above head, {self.head:g} m. {remedy}"

@@ -2,7 +2,10 @@
 
 import pytest
 
+from surge.design.standard import with_standard_scenarios
+from surge.design.uncertainty import Uncertain
 from surge.model.network import wire
+from surge.readers.case import parse_case
 from surge.steady.solve import solve_steady
 from tests.rigs import model_of
 from tests.steady.checks import codes
@@ -36,6 +39,7 @@ Units GPM
 Accuracy 1e-7
 """
 RULE = "[RULES]\nRULE 1\nIF {}\nTHEN PUMP U STATUS IS CLOSED"
+TIDAL = NETWORK.replace("R 20", "R 20 tide")
 PRESSURE_DRIVEN = "Demand Model PDA\nMinimum Pressure 20\nRequired Pressure 80"
 
 
@@ -112,3 +116,26 @@ def test_a_default_demand_goes_only_to_junctions_that_have_none(agrees):
         "A 10 0\nB 60 300 day\nC 40 0",
         "A 10 50\nB 60 300 day\nC 40 50",
     )
+
+
+def test_a_stated_head_takes_no_pattern(agrees):
+    agrees('reservoir.R.head = "30 ft"', "R 20 tide", "R 30", network=TIDAL)
+
+
+def test_another_key_of_a_reservoir_leaves_its_pattern(agrees):
+    agrees("reservoir.R.elevation = 0", "R 20 tide", "R 20 tide", network=TIDAL)
+
+
+@pytest.mark.parametrize(("low", "high"), [(15, 20), (21, 25)])
+def test_the_standard_levels_take_no_pattern(tmp_path, low, high):
+    (tmp_path / "net.inp").write_text(TIDAL + "[END]")
+    text = f'network = "net.inp"\nreservoir.R = {{ min_head = "{low} ft", max_head = "{high} ft" }}'
+    case = with_standard_scenarios(parse_case(text, tmp_path))
+    for scenario, feet in (("base", 18), ("pump_stop_high_flow", high), ("pump_stop_high_lift", low)):
+        assert solve_steady(wire(case.model(scenario))).heads["R"] == pytest.approx(0.3048 * feet)
+
+
+@pytest.mark.parametrize(("mode", "head"), [("value", 2), ("offset", 5.4864 + 2), ("share", 5.4864 * 3)])
+def test_an_uncertain_level_is_not_multiplied_by_the_pattern(amended, mode, head):
+    model = Uncertain("reservoir.R.head", 0, 2, mode).applied(amended("", network=TIDAL), 2)
+    assert solve_steady(wire(model)).heads["R"] == pytest.approx(head)
