@@ -11,6 +11,8 @@ from surge.hydraulics import water
 from surge.model.keys import Element, Number, key
 
 _OF_THE_LIQUID = ("density", "viscosity", "bulk_modulus", "vapour_pressure")
+_WATER_DENSITY = (990.0, 1005.0)  # kg/m3, from 0 to 45 degC and with room for rounding
+_WATER_VISCOSITY = (0.5e-6, 1.9e-6)  # m2/s, likewise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +30,12 @@ class Fluid:
     @property
     def specific_weight(self) -> float:
         return self.density * self.gravity
+
+    @property
+    def is_water(self) -> bool:
+        """Whether its density and viscosity are those of fresh water as a network carries it."""
+        ranges = ((self.density, _WATER_DENSITY), (self.viscosity, _WATER_VISCOSITY))
+        return all(least <= value <= most for value, (least, most) in ranges)
 
     @property
     def atmospheric_head(self) -> float:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from surge.errors import Mistake, nearest, suggest
 from surge.model.device import Boundary, Placed
@@ -47,6 +47,9 @@ from surge.readers.toml_text import Tables, join_key
 from surge.readers.unusual import unused_keys, unusual_values
 from surge.readers.values import ValueReader
 
+if TYPE_CHECKING:
+    from surge.readers.epanet import InpFile
+
 Elements = dict[str, dict[str, Any]]
 """Elements by kind and name. One with mistakes holds those of its values that are right."""
 
@@ -67,7 +70,7 @@ class Draft:
 class Assembler:
     """Builds the models of one case. A study changes few values at a time, so the rest is remembered."""
 
-    network: Model | None
+    file: InpFile | None
     """The EPANET file that the tables amend."""
     lacks_plugin: bool = False
     """A plug-in cannot be loaded, so an unknown table may be one of its devices."""
@@ -90,12 +93,12 @@ class Assembler:
         fluid = self._fluid(tables.get("fluid", {}), reader)
         reader.fluid = fluid
         named, survey_notices = _with_long_sections(self._named_tables(tables, reader), reader)
-        unamended = self._network_elements({})
+        unamended = self._network_elements({}, fluid)
         reader.names = self._same_if_equal(scenario, _names(named, unamended))
         defaults = read_defaults(tables.get("defaults", {}), reader)
         _check_unset(merged, layers, named, unamended, reader)
         named = _misnamed(named, unamended, defaults, reader)
-        elements = {kind: dict(group) for kind, group in self._network_elements(defaults).items()}
+        elements = {kind: dict(group) for kind, group in self._network_elements(defaults, fluid).items()}
         default_notices = self._review_defaults(defaults, named, reader)
 
         inheritance = Inheritance(defaults, merged, named, unamended)
@@ -116,7 +119,7 @@ class Assembler:
 
         junctions, pipes = elements.pop("junction", {}), elements.pop("pipe", {})
         devices = [device for group in elements.values() for device in group.values()]
-        beneath = self.network or Model(junctions={}, pipes={}, devices=(), fluid=fluid)
+        beneath = self.file.filled_with(fluid) if self.file else Model(junctions={}, pipes={}, devices=())
         stated = [pipes[name] for name in named.get("pipe", {})]
         model = dataclasses.replace(
             beneath,
@@ -128,7 +131,7 @@ class Assembler:
             junctions=junctions,
             pipes=pipes,
             devices=tuple(d for d in devices if not isinstance(d, Placed) or d.in_service),
-            from_epanet=self.network is not None,
+            from_epanet=self.file is not None,
         )
         if not reader.mistakes:
             notices = (
@@ -193,11 +196,12 @@ class Assembler:
 
     def _fluid(self, raw: Any, reader: ValueReader) -> Fluid:
         fluid = _fluid_keys(raw, reader).resolved()
-        if self.network is None or not isinstance(raw, dict):
+        if self.file is None or not isinstance(raw, dict):
             return fluid
         # The file's own constants stay unless the case speaks of them, so that heads still match EPANET's.
-        kept = ["gravity"] if "temperature" in raw else ["gravity", "density", "viscosity"]
-        return dataclasses.replace(fluid, **{n: getattr(self.network.fluid, n) for n in kept if n not in raw})
+        own = self.file.network.fluid
+        kept = ["gravity"] if "temperature" in raw and own.is_water else ["gravity", "density", "viscosity"]
+        return dataclasses.replace(fluid, **{n: getattr(own, n) for n in kept if n not in raw})
 
     def _named_tables(self, tables: Tables, reader: ValueReader) -> Tables:
         kinds = collections()
@@ -232,14 +236,16 @@ class Assembler:
             remedy = "It cannot differ between scenarios." if kind in known else suggest(kind, known)
             reader.refuse(join_key(kind), f"unknown {'table' if isinstance(raw, dict) else 'key'}. {remedy}")
 
-    def _network_elements(self, defaults: Mapping[str, Mapping[str, Any]]) -> Elements:
-        """The EPANET file's elements, with ``defaults`` filling what it leaves open."""
-        if self.network is None:
+    def _network_elements(self, defaults: Defaults, fluid: Fluid | None = None) -> Elements:
+        """The EPANET file's elements, for ``fluid`` if given. ``defaults`` fill what it leaves open."""
+        if self.file is None:
             return {}
-        slot = ("network", repr(defaults))
+        fluid = fluid or self.file.network.fluid
+        slot = ("network", repr(defaults), repr(fluid.specific_weight))
         if slot not in self._built:
-            elements: Elements = {"junction": dict(self.network.junctions), "pipe": dict(self.network.pipes)}
-            for device in self.network.devices:
+            network = self.file.filled_with(fluid)
+            elements: Elements = {"junction": dict(network.junctions), "pipe": dict(network.pipes)}
+            for device in network.devices:
                 elements.setdefault(device.kind, {})[device.name] = device
             for kind in defaults.keys() & elements.keys():
                 elements[kind] = {name: amended(e, {}, defaults[kind]) for name, e in elements[kind].items()}

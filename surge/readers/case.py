@@ -130,7 +130,7 @@ class CaseFile:
         use_plugins(self.plugin_modules)
         reader = self.reader()
         lineage = reader.attempt(self._lineage, scenario)
-        reader.gaps.blind = "network" in self.tables and self.assembler.network is None
+        reader.gaps.blind = "network" in self.tables and self.assembler.file is None
         if lineage is None:  # it may be meant to lie over any other
             for name, overlay in self.tables.get("scenario", {}).items():
                 if name != scenario:
@@ -296,9 +296,9 @@ def _case(
     lacks_plugin = len(reader.mistakes) > before or "plugins" in reader.gaps.keys_in()
     network = None
     if header.network is not None and (source := reader.file(header.network, "network")):
-        from surge.readers.epanet import read_inp
+        from surge.readers.epanet import InpFile
 
-        network = reader.attempt(read_inp, source)
+        network = reader.attempt(InpFile.read, source)
     assembler = Assembler(network, lacks_plugin)
     return dataclasses.replace(
         case,

@@ -139,3 +139,34 @@ def test_the_standard_levels_take_no_pattern(tmp_path, low, high):
 def test_an_uncertain_level_is_not_multiplied_by_the_pattern(amended, mode, head):
     model = Uncertain("reservoir.R.head", 0, 2, mode).applied(amended("", network=TIDAL), 2)
     assert solve_steady(wire(model)).heads["R"] == pytest.approx(head)
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        "",
+        "[EMITTERS]\nB 20",
+        "[CONTROLS]\nLINK V 30 AT TIME 1\nLINK U CLOSED IF NODE B ABOVE 70",
+        RULE.format("JUNCTION B PRESSURE ABOVE 70"),
+        "[PUMPS]\nW R A POWER 20",
+        PRESSURE_DRIVEN,
+        "Pressure FEET",
+    ],
+)
+def test_a_density_acts_as_the_files_specific_gravity(agrees, extra):
+    density = 1.25 * 0.4333 * 6894.757 / (32.2 * 0.3048**2)
+    agrees(f"fluid.density = {density}", "Units GPM", "Units GPM\nSpecific Gravity 1.25", extra)
+
+
+@pytest.mark.parametrize(
+    "options", ["Specific Gravity 0.8\nViscosity 20", "Specific Gravity 1.025", "Viscosity 5"]
+)
+def test_a_temperature_does_not_turn_another_liquid_into_water(amended, options):
+    own, warm = amended("", options).fluid, amended("fluid.temperature = 60", options).fluid
+    assert (warm.density, warm.viscosity) == (own.density, own.viscosity)
+
+
+@pytest.mark.parametrize("options", ["", "Specific Gravity 0.998\nViscosity 1.1"])
+def test_a_temperature_warms_the_files_water(amended, options):
+    warm = amended("fluid.temperature = 60", options).fluid
+    assert (warm.density, warm.viscosity) == pytest.approx((983.2, 0.474e-6), rel=0.01)
