@@ -102,6 +102,8 @@ class ControlValve(Valve):
             hidden.add("throttle")
         if any(name in given for name in SETTING_KEYS.values()):
             hidden.add("status")
+            if "type" in given:
+                hidden.update(SETTING_KEYS.values())
         return hidden.difference(given)
 
     def problems(self) -> Iterator[tuple[str, str]]:

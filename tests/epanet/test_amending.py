@@ -170,3 +170,7 @@ def test_a_temperature_does_not_turn_another_liquid_into_water(amended, options)
 def test_a_temperature_warms_the_files_water(amended, options):
     warm = amended("fluid.temperature = 60", options).fluid
     assert (warm.density, warm.viscosity) == pytest.approx((983.2, 0.474e-6), rel=0.01)
+
+
+def test_a_valve_of_another_type_drops_the_files_setting(agrees):
+    agrees('valve.V = { type = "TCV", throttle = 50 }', "PRV 40", "TCV 50")
