@@ -85,10 +85,10 @@ class Pipe(PipeMake):
         return [(chainage, make.completed(fluid)) for chainage, make in self._makes()]
 
     def notices(self, fluid: Fluid) -> Iterator[Notice]:
-        """Walls that do not fit their class, and what was taken from tables of typical values."""
+        """Walls that do not fit their class or material, and what was taken from tables of typical values."""
         told = set()
         for chainage, make in self._makes():
-            if (doubt := make.doubt_about_class()) and doubt not in told:
+            for doubt in (doubt for doubt in make.doubts() if doubt not in told):
                 told.add(doubt)
                 where = f"From chainage {chainage:g} m: " if self.sections else ""
                 yield Notice("unusual_input", self.name, where + doubt)

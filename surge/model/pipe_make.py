@@ -39,6 +39,9 @@ CREEP = Series(
 _OF_ONE_MATERIAL = {"class", "sdr", "wall_thickness", "youngs_modulus", "poisson", "creep", "wave_speed"}
 _IRON_STRESS = 420e6 / 3  # Pa: the strength of ductile iron over the safety factor of its C classes
 _CLASS_ROUNDING = 0.85  # a class's own wall may bear this share of it; the next thinner SDR bears less
+_PLASTICS = ("pe100", "pe80", "pvc", "grp")
+_THINNEST_PLASTIC = 41  # the highest usual SDR of plastic pressure pipe
+_MODULUS_SPREAD = 3  # the grades of one material lie within this factor of its usual modulus
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -201,15 +204,31 @@ class PipeMake(Element):
         if self.roughness is None and whole.roughness:
             yield f"roughness {1e3 * whole.roughness:g} mm as for new {name}"
 
-    def doubt_about_class(self) -> str | None:
-        """What to tell of a stated wall that is too thin for the class beside it."""
+    def doubts(self) -> Iterator[str]:
+        """What to tell of a wall that is too thin for its class, or that seems to be another material's."""
         if lowered := self._lowered_rating():
             wall = f"sdr = {self.sdr:g}" if self.sdr else f"A wall of {1e3 * (self.wall_thickness or 0):g} mm"
-            return (
+            yield (
                 f'{wall} is too thin for class "{self.pipe_class}", so its rating is taken as '
                 f"{lowered / BAR:.3g} bar. Give the class of that wall, or its max_pressure."
             )
-        return None
+        if (material := self._material()) and (foreign := dict(self._foreign_to(material))):
+            yield (
+                f"It is of {material.name.replace('_', ' ')}, but has {' and '.join(foreign.values())}. "
+                "A new material leaves such keys of [defaults.pipe] or of a lower scenario in force. "
+                f'If that is not meant, set {" and ".join(foreign)} to "no default".'
+            )
+
+    def _foreign_to(self, material: Material) -> Iterator[tuple[str, str]]:
+        """Each key that counts and does not suit the material, with a phrase for it."""
+        if material.name not in _PLASTICS:
+            if any(compliance for compliance, _ in self.creep):
+                yield "creep", "the creep of a plastic"
+            if self.sdr and self.sdr <= _THINNEST_PLASTIC and None in (self.wave_speed, self.diameter):
+                yield "sdr", f"a plastic's SDR of {self.sdr:g}"
+        stated, usual = self.youngs_modulus, material.youngs_modulus
+        if stated and self.wave_speed is None and max(stated / usual, usual / stated) > _MODULUS_SPREAD:
+            yield "youngs_modulus", f"a modulus of {stated / 1e9:g} GPa for the usual {usual / 1e9:g}"
 
     def _lowered_rating(self) -> float | None:
         """The pressure (Pa) that a stated wall bears, if that is clearly less than its class names.

@@ -144,3 +144,25 @@ def test_a_section_at_the_start_may_give_what_the_pipe_lacks():
     """PE100 of PN16 is SDR 11."""
     keys = 'material = "pe100"\nnominal_size = "OD315"\nsections = [{ chainage = 0, class = "PN16" }]'
     assert wire(model_of(_ENDS + keys)).spans.diameter == pytest.approx([0.315 * 9 / 11], rel=0.003)
+
+
+def told(keys, code, before="", values=None):
+    model = model_of(before + _ENDS + keys.replace("; ", "\n"), values)
+    return " ".join(notice.message for notice in model.notices if notice.code == code)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "wall"),
+    [
+        ("creep", "[[1e-10, 0.05]]", "wall_thickness = 0.02"),
+        ("youngs_modulus", '"1.1 GPa"', "wall_thickness = 0.02"),
+        ("sdr", "11", ""),
+    ],
+)
+def test_what_another_material_leaves_behind_is_named(key, value, wall):
+    plastic = f'[defaults.pipe]\nmaterial = "pe100"\n{key} = {value}\n'
+    keys, steel = f"diameter = 0.3; {wall}", {"pipe.main.material": "steel"}
+    assert f'set {key} to "no default"' in told(keys, "unusual_input", plastic, steel)
+    assert not told(keys, "unusual_input", plastic)
+    mended = steel | {f"pipe.main.{key}": "no default", "pipe.main.wall_thickness": 0.006}
+    assert not told(keys, "unusual_input", plastic, mended)

@@ -9,6 +9,7 @@ from surge.design.loading import prepared
 from surge.design.sizing.export import case_text
 from surge.design.sizing.overlay import Overlay
 from surge.design.sizing.study import Study
+from surge.design.standard import design_scenarios
 from surge.readers.case import parse_case
 from tests.sizing.mains import AIR, RISING_MAIN, VESSEL
 
@@ -58,7 +59,7 @@ def assert_reads_back(case, names, shared, folder):
     overlay = Overlay(case, case.models(names), shared)
     study = Study(name="s", title="s", scenarios=tuple(names), variables=())
     written = parse_case(
-        case_text(case, study, {name: overlay.values(name) for name in names}, folder), folder
+        case_text(overlay.case, study, {name: overlay.values(name) for name in names}, folder), folder
     )
     for name in names:
         assert system(written.model(name)) == system(overlay.model(name)), (names, name)
@@ -86,5 +87,6 @@ def test_with_elements_of_other_files_that_only_one_scenario_amends(tmp_path, sh
 
 def test_with_the_standard_scenarios(tmp_path):
     case = prepared(parse_case("standard_scenarios = true\n" + MAIN))
-    for names in (case.scenarios, case.scenarios[::-1][:-1]):
+    judged = design_scenarios(case)
+    for names in (judged, judged[:0:-1]):
         assert_reads_back(case, names, {AIR: 2.0}, tmp_path)
