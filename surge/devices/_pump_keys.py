@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -198,6 +198,11 @@ class PumpKeys(LinkDevice):
     tripping: int | None = key(Count(), "How many sets lose power then. Left out: all", default=None)
     pattern: str | None = None
 
+    @classmethod
+    def hidden_by(cls, given: Collection[str]) -> set[str]:
+        """A flow alone names the rated point of a curve beneath it. It takes a head to replace that curve."""
+        return super().hidden_by(given) - (set() if "head" in given or "power" in given else {"curve"})
+
     @property
     def stated_speed(self) -> float:
         """The steady speed ratio, before patterns and controls."""
@@ -360,7 +365,7 @@ class PumpKeys(LinkDevice):
             yield (
                 "head",
                 f"it is {self.head:g} m, but the curve gives {head:.4g} m at the rated flow, {flow:.4g} "
-                "m3/s. Leave head out, or correct the curve.",
+                'm3/s. Leave head out, or set it to "unset", or correct the curve.',
             )
 
 

@@ -404,3 +404,14 @@ def test_a_run_waits_for_the_peak_that_comes_with_runaway(inertia):
 def test_tripping_a_pump_at_rest_says_that_nothing_happens():
     at_rest = run(RADIAL + "trip_at = 0\nspeed_ratio = 0\n")
     assert ("device_idle", "set") in {(notice.code, notice.element) for notice in at_rest.notices}
+
+
+def test_a_flow_keeps_the_curve_beneath_it_and_a_head_replaces_it():
+    def pump(text, values=None):
+        return next(each for each in model_of(SYSTEM + text, values).devices if each.name == "set")
+
+    flow, head = {"pump.set.flow": 0.5}, {"pump.set.head": 60}
+    assert pump(DATASHEET + DUTY, flow) == pump(DATASHEET + DUTY)
+    assert pump(DATASHEET, flow) == pump("flow = 0.5\n[defaults.pump]\n" + DATASHEET)
+    assert pump(DATASHEET, flow) == pump(DATASHEET + "flow = 0.5")
+    assert pump(DATASHEET, flow | head) == pump('power = "200 kW"', flow | head) == pump(DUTY)
