@@ -85,13 +85,19 @@ class Pipe(PipeMake):
         return [(chainage, make.completed(fluid)) for chainage, make in self._makes()]
 
     def notices(self, fluid: Fluid) -> Iterator[Notice]:
-        """Walls that do not fit their class or material, and what was taken from tables of typical values."""
+        """Doubtful walls, values that hold nowhere, and what was taken from tables of typical values."""
         told = set()
         for chainage, make in self._makes():
             for doubt in (doubt for doubt in make.doubts() if doubt not in told):
                 told.add(doubt)
                 where = f"From chainage {chainage:g} m: " if self.sections else ""
                 yield Notice("unusual_input", self.name, where + doubt)
+        if self.sections and (replaced := self.lost_in(next(self._makes())[1])):
+            message = (
+                f"Its own value is not used for {', '.join(replaced)}, since a section at its first "
+                f"chainage, {self.extent[0]:g} m, replaces it. Give the first make in one of the two."
+            )
+            yield Notice("unused_value", self.name, message)
         phrases = list(dict.fromkeys(phrase for _, make in self._makes() for phrase in make.estimates(fluid)))
         if phrases:
             more = len(phrases) - _MOST_ESTIMATES

@@ -159,6 +159,15 @@ class PipeMake(Element):
         values |= {keys[name].field: getattr(change, keys[name].field) for name in given}
         return dataclasses.replace(self, **values)
 
+    def lost_in(self, other: PipeMake) -> list[str]:
+        """The keys that this make gives, and that ``other`` lacks or gives otherwise."""
+        return [
+            name
+            for name, spec in keys_of(PipeMake).items()
+            if getattr(self, spec.field) not in (spec.default, getattr(other, spec.field))
+            and not (name == "material" and self._material() == other._material())
+        ]
+
     def faults(self) -> Iterator[tuple[str, str]]:
         """As ``problems``, for a make that must be whole."""
         unreadable = list(self._unreadable())

@@ -166,3 +166,20 @@ def test_what_another_material_leaves_behind_is_named(key, value, wall):
     assert not told(keys, "unusual_input", plastic)
     mended = steel | {f"pipe.main.{key}": "no default", "pipe.main.wall_thickness": 0.006}
     assert not told(keys, "unusual_input", plastic, mended)
+
+
+@pytest.mark.parametrize(
+    ("start", "values", "lost"),
+    [
+        (0, {}, ""),
+        (0, {"pipe.main.diameter": 0.5, "pipe.main.wave_speed": 400}, "diameter, wave_speed"),
+        (0, {"pipe.main.manning": 0.011}, "manning"),
+        (0, {"pipe.main.material": "DI", "pipe.main.max_pressure": "50 m"}, ""),
+        (10, {"pipe.main.diameter": 0.5}, ""),
+    ],
+)
+def test_a_value_that_a_section_at_the_start_replaces_is_named(start, values, lost):
+    section = f"{{ chainage = {start}, diameter = 0.3, wave_speed = 1000, roughness = 1e-4 }}"
+    keys = f"diameter = 0.3; wave_speed = 1000; roughness = 1e-4; sections = [{section}]"
+    message = told(keys, "unused_value", values=values)
+    assert f"for {lost}, since" in message if lost else not message
