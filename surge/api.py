@@ -65,7 +65,8 @@ class Case:
 
     def simulate(self, scenario: str = BASE) -> ScenarioResult:
         """The transient of one scenario, and its verdict."""
-        return self.run([str(scenario)])[str(scenario)]
+        (result,) = self.run([scenario]).values()
+        return result
 
     def run(
         self, scenarios: _Names = None, *, out: _Path | None = None, progress: Progress | None = None

@@ -19,6 +19,9 @@ from surge.files import refuse_input
 from surge.readers.case import CaseFile
 from surge.version import EARLIER_RELEASES, __version__
 
+_STANDARD_SINCE = {"0.1.0": ("power_failure_high_level", "power_failure_low_level")}
+"""The standard scenarios that each earlier release lacked."""
+
 
 class Journal:
     """Of a sweep of ``keys`` in ``scenarios``."""
@@ -35,7 +38,7 @@ class Journal:
         self._scenarios = {name: _digest(case.scenario_tables(name)) for name in scenarios}
         # A vessel's gas is that of the first scenario that has it, so a run depends on the others too.
         self._company = {
-            release: [self._digest(release, name) for name in self._scenarios]
+            release: [self._digest(release, name) for name in self._scenarios if _had(release, name, case)]
             for release in (__version__, *EARLIER_RELEASES)
         }
         self._runs: dict[str, Any] = {}
@@ -81,6 +84,10 @@ class Journal:
         except OSError as error:
             message = f"cannot be written: {error.strerror or error}. Free some space or write elsewhere."
             raise InputError(Mistake("", message, str(self._file))) from error
+
+
+def _had(release: str, scenario: str, case: CaseFile) -> bool:
+    return scenario not in case.generated or scenario not in _STANDARD_SINCE.get(release, ())
 
 
 def _checksum(entry: bytes) -> bytes:

@@ -23,7 +23,7 @@ _DEEPEST_PIT = 3.0  # m under the main
 class Connected(NodeDevice):
     """A store that feeds the main through a branch. All the losses that are given add up."""
 
-    needs: ClassVar[tuple[Need, ...]] = (Need("connection_loss_coefficient", "connection_diameter"),)
+    key_needs: ClassVar[tuple[Need, ...]] = (Need("connection_loss_coefficient", "connection_diameter"),)
     levels: ClassVar[tuple[str, ...]] = ("floor",)
     """Its keys that are elevations, for which a height above the pipe is a likely slip."""
 
@@ -52,7 +52,7 @@ class Connected(NodeDevice):
 class Throttled(Connected):
     """A store that water enters and leaves, perhaps through an orifice."""
 
-    needs = (*Connected.needs, Need("discharge_coefficient", ORIFICES))
+    key_needs = (*Connected.key_needs, Need("discharge_coefficient", ORIFICES))
 
     inflow_loss: float = key(LOSS, "Head over flow squared, for water that enters it", default=0.0)
     orifice_diameter: float | None = key(DIAMETER, "Of a throttle in the branch", default=None)

@@ -130,7 +130,7 @@ class PumpKeys(LinkDevice):
         (("flow", "head"), ("curve",), ("power",)),
         (("inertia",), ("gd2",), ("wr2",)),
     )
-    needs = (
+    key_needs = (
         Need("tripping", "trip_at"),
         Need("discharge_valve.timed_from", "discharge_valve.opening"),
         Need("ratchet", "check_valve = false", lambda given: given.get("check_valve") is False),

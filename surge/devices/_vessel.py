@@ -53,7 +53,10 @@ class Vessel(Throttled):
 
     outputs = (Output("air_volume", units.VOLUME, "Air volume"),)
     # A stated loss is reported as an orifice, which takes the coefficient too.
-    needs = (*Connected.needs, Need("discharge_coefficient", f"{ORIFICES} or inflow_loss or outflow_loss"))
+    key_needs = (
+        *Connected.key_needs,
+        Need("discharge_coefficient", f"{ORIFICES} or inflow_loss or outflow_loss"),
+    )
     levels = ("water_level", "floor")
 
     volume: float | None = key(

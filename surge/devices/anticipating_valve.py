@@ -32,7 +32,7 @@ class AnticipatingValve(BlowOff):
     """A valve that a fall in pressure, or a loss of power, opens to the air. It waits, then shuts slowly."""
 
     kind = "anticipating_valve"
-    needs = (Need("overpressure", "set_pressure"),)
+    key_needs = (Need("overpressure", "set_pressure"),)
 
     low_pressure: float | None = key(GAUGE_PRESSURE, "A fall below this pressure opens it", default=None)
     open_at: float | None = key(MOMENT, "Time at which a signal opens it", default=None)

@@ -91,7 +91,7 @@ class CheckValve(LinkDevice):
 
     kind = "check_valve"
     alternatives: ClassVar = (*LinkDevice.alternatives, (("closing_time",), ("reverse_velocity",)))
-    needs = (Need("bypass_loss_coefficient", "bypass_diameter"),)
+    key_needs = (Need("bypass_loss_coefficient", "bypass_diameter"),)
 
     diameter: float | None = key(DIAMETER, "Bore; needed for a loss or a late closure", default=None)
     loss_coefficient: float = key(NON_NEGATIVE, "K, fully open", default=0.0)

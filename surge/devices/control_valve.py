@@ -52,7 +52,7 @@ class ControlValve(Valve):
 
     kind = "control_valve"
     # A table with no type amends a valve of the EPANET file, which may have what the key needs.
-    needs = (
+    key_needs = (
         Need("stroke_time", "type PRV, PSV or FCV", lambda given: given.get("type") in (None, *_HOLDS)),
         Need("capacity_curve", "type PCV", lambda given: given.get("type") in (None, "PCV")),
         Need(

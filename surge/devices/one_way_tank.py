@@ -25,7 +25,7 @@ class OneWayTank(Connected):
 
     kind = "one_way_tank"
     outputs = (LEVEL,)
-    needs = (*Connected.needs, Need("refill_loss_coefficient", "refill_diameter"))
+    key_needs = (*Connected.key_needs, Need("refill_loss_coefficient", "refill_diameter"))
     levels = ("level", "floor")
     alternatives: ClassVar = (*Connected.alternatives, (("floor",), ("depth",)))
 

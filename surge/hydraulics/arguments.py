@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from surge.errors import InputError, Mistake
 
 
@@ -25,7 +27,7 @@ def _require_above(bound: float, wanted: str, arguments: dict[str, float]) -> No
     mistakes = [
         Mistake(name, f"is {value!r}. Give {wanted}, in SI units.")
         for name, value in arguments.items()
-        if not bound < value < math.inf
+        if not np.all((bound < value) & (value < math.inf))
     ]
     if mistakes:
         raise InputError(*mistakes)

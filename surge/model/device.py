@@ -99,7 +99,7 @@ class Device(Element):
 
     kind: ClassVar[str]
     outputs: ClassVar[tuple[Output, ...]] = ()
-    needs: ClassVar[tuple[Need, ...]] = ()
+    key_needs: ClassVar[tuple[Need, ...]] = ()
 
     name: str
 

@@ -27,7 +27,7 @@ def overruled_values(named: Tables, model: Model) -> Iterator[Notice]:
     workers |= {control.action.link: "a control" for control in operation.controls}
     for kind, keys in _WORKED_KEYS.items():
         for name, raw in named.get(kind, {}).items():
-            if name in workers and (stated := sorted(keys & raw.keys())):
+            if name in workers and "speed_schedule" not in raw and (stated := sorted(keys & raw.keys())):
                 message = (
                     f"The network file also sets it, by {workers[name]}, which may replace the case's "
                     f"{' and '.join(stated)} before the start. Check its steady state, or edit the file."

@@ -41,11 +41,11 @@ def unused_keys(tables: Tables, merged: Tables) -> Iterator[Notice]:
     """
     for kind in filter(KINDS.__contains__, tables):
         device, defaults = KINDS[kind], tables.get("defaults", {}).get(kind, {})
-        for name, raw in tables[kind].items() if device.needs else ():
+        for name, raw in tables[kind].items() if device.key_needs else ():
             hidden, own = device.hidden_by(raw), _with_inner_keys(raw)
             given = _with_inner_keys({k: v for k, v in defaults.items() if k not in hidden} | raw)
             unset = merged[kind][name].keys() - raw.keys()
-            for need in device.needs if given.get("in_service", True) else ():
+            for need in device.key_needs if given.get("in_service", True) else ():
                 if unset.intersection(need.companions):
                     continue
                 if own.get(need.key, False) is not False and not need.is_met(given):

@@ -80,7 +80,7 @@ def test_a_default_is_not_blamed_and_may_be_what_a_key_needs():
 
 def test_every_need_names_keys_that_exist():
     for device in device_kinds().values():
-        for need in device.needs:
+        for need in device.key_needs:
             names = [need.key, *need.companions]
             assert {name.split(".")[0] for name in names} <= keys_of(device).keys()
 

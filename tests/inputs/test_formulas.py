@@ -4,6 +4,7 @@ import csv
 import json
 import math
 
+import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
@@ -162,3 +163,8 @@ def test_air_follows_the_standard_atmosphere(altitude, pressure):
 )
 def test_a_liquid_must_be_known_and_must_not_boil(keys, blamed):
     assert [key for key, _ in FluidKeys(**keys).problems()] == blamed
+
+
+def test_joukowskys_head_takes_an_array_of_velocities():
+    heads = hydraulics.joukowsky_head(981.0, np.array([1.0, 2.0]), gravity=9.81)
+    assert heads.tolist() == pytest.approx([100, 200])

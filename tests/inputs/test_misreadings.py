@@ -29,6 +29,14 @@ BESIDE_GROUND = "¦0,100,98.5¦500,106,104.25¦1250.5,121,120"
         "Chainage,GL,Pipe level below ground" + DEPTHS,
         "Invert levels in m below ground¦Chainage,Ground,Invert" + DEPTHS,
         "Chainage,Invert (m bgl),Invert (m AOD)¦0,1,98.5¦500,2,104.25¦1250.5,1,120",
+        "Chainage,Ground (m AOD),Invert (m AOD)"
+        + BESIDE_GROUND
+        + "¦¦Note: invert levels are in m below ground",
+        "Invert levels are below ground level¦¦Chainage,Ground,Invert" + BESIDE_GROUND,
+        'Chainage,"Elevation (m, negative below sea level)"' + ROWS,
+        "Chainage,Level (m above/below datum)" + ROWS,
+        "Chainage,Pipe level (1.2 m below ground)" + ROWS,
+        "Chainage,Level,Head loss (m)¦0,98.5,0¦500,104.25,0.5¦1250.5,120,1.75",
         "KP (km),Level" + IN_KM,
         "PK,Level" + ROWS,
         "KP,Level¦0+000,98.5¦0+500,104.25¦1+250.5,120",
@@ -44,7 +52,9 @@ def test_the_clean_result_comes_with_no_doubt(tmp_path, text):
     assert not doubts(source_of(file), WEIGHT)
 
 
-@pytest.mark.parametrize("levels", [(995, 999, 1003), (3, 0, -4), (1.5, 0, 1), (0, 30, 60), (60, 30, 0)])
+@pytest.mark.parametrize(
+    "levels", [(995, 999, 1003), (400, 999, 450), (3, 0, -4), (1.5, 0, 1), (0, 30, 60), (60, 30, 0)]
+)
 def test_real_levels_of_0_and_999_pass(tmp_path, levels):
     file = csv_file(tmp_path, "Chainage,Level¦0,{}¦500,{}¦900,{}".format(*levels))
     assert read(file)[1::2] == list(levels)
@@ -63,6 +73,10 @@ def test_real_levels_of_0_and_999_pass(tmp_path, levels):
         ),
         (OPENING, "Time in min, opening in %¦Time,Opening¦0,2¦2,0¦9999,2", [0, 0.02, 120, 0, 599940, 0.02]),
         (TRACE, "Pressures are absolute¦Time,Pressure (kPa)¦0,101.325", [0, 0]),
+        (CURVE, "Q (L/s),H,Eff,NPSH¦1,80,0.5,11¦¦NPSH is in m abs", [0.001, 80, 0.5, 11]),
+        (CURVE, "Q (L/s),H¦3,-15¦2,0¦1,35", [0.001, 35, 0.002, 0, 0.003, -15]),
+        (OPENING, "Closing time in min: 2¦¦Time,Opening¦0,1¦120,0", [0, 1, 120, 0]),
+        (PROFILE, "Chainage,Level¦0,5¦100,5¦103,0¦106,5", [0, 5, 100, 5, 103, 0, 106, 5]),
         (TRACE, "Pressures are absolute¦Time,Gauge pressure (m)¦0,5", [0, 5]),
     ],
 )
@@ -124,3 +138,9 @@ def test_what_is_doubtful_is_said_until_it_is_settled(tmp_path, text, phrase, re
     (doubt,) = doubts(source_of(file), WEIGHT)
     assert phrase in doubt
     assert not doubts(source_of(file, **remedy), WEIGHT)
+
+
+def test_a_code_for_a_gap_is_told_with_the_columns_other_mistakes(tmp_path):
+    with pytest.raises(InputError) as caught:
+        read(csv_file(tmp_path, "Chainage,Level¦0,98¦400,x¦800,100¦1000,-999¦2000,157"))
+    assert [mistake.line for mistake in caught.value.mistakes] == [3, 5]

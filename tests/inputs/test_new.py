@@ -177,3 +177,12 @@ def test_survey_points_do_not_set_the_step_and_a_summit_between_grid_points_is_s
     transient = simulate(case.model(values=calm | make))
     grade = 123 + (transient.nodes["station"].initial_head - 123) * (1 - peaked[1001][0] / 12000)
     assert transient.min_pressure == pytest.approx(grade - 138, abs=0.01)
+
+
+def test_the_mistakes_of_all_options_and_files_come_at_once(folder):
+    (folder / "curve.csv").write_text("Flow (L/s),Head\n0,80\n50,x\n100,60\n")
+    (folder / "route.csv").write_text("Chainage,Level\n0,10\n500,\n900,20\n")
+    with pytest.raises(InputError) as caught:
+        new("route.csv --curve curve.csv --diameter 400 --speed 1450")
+    places = {mistake.file or mistake.key for mistake in caught.value.mistakes}
+    assert places == {"route.csv", "curve.csv", "--diameter", "--speed"}

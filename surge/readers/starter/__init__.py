@@ -9,6 +9,7 @@ from surge.errors import InputError, Mistake
 from surge.readers.starter.draft import Draft
 from surge.readers.starter.main import draft_main
 from surge.readers.starter.network import draft_network
+from surge.readers.starter.options import option_mistakes
 from surge.readers.starter.wishes import Wishes, flag_for
 
 __all__ = ["Draft", "Wishes", "draft_case"]
@@ -24,7 +25,10 @@ def draft_case(wishes: Wishes, case: Path, schema: Path) -> Draft:
             draft_main(draft, wishes)
         draft.model()
     except InputError as error:
-        raise InputError(*map(_as_option, error.mistakes)) from None
+        found = list(map(_as_option, error.mistakes))
+        told = {(mistake.file, mistake.key) for mistake in found}
+        more = [mistake for mistake in option_mistakes(wishes) if (mistake.file, mistake.key) not in told]
+        raise InputError(*found, *more) from None
     return draft
 
 

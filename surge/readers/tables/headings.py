@@ -74,6 +74,8 @@ _UNIT_SPELLINGS = {
     **{"bara": "bar", "psia": "psi", "kpaa": "kPa", "mce": "m", "mca": "m", "mws": "m", "mlc": "m"},
 }
 _COUNTED_IN = {"km": _words("kp pk kilometrage"), "mi": _words("mp milepost")}
+# "Negative below sea level" and "1.2 m below ground" are said of levels.
+_OF_SIGN_OR_COVER = re.compile(r"(?i)above|negative|minus|-ve\b|\d ?(m|mm|ft|feet)? (below|under|bgl)")
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
@@ -142,7 +144,9 @@ def rank(text: str, column: Column) -> int | None:
 
 def is_ground_level(text: str) -> bool:
     words = set(read_heading(text, units.LENGTH).words)
-    return bool(words & _OF_THE_GROUND - {"z", "height"}) and not measured_down_from(text)
+    return bool(words & _OF_THE_GROUND - {"z", "height"}) and not (
+        measured_down_from(text) or "below" in words
+    )
 
 
 def is_pipe_level(text: str) -> bool:
@@ -156,6 +160,8 @@ def measured_down_from(text: str) -> Literal["ground", "datum"] | None:
     ('ground', 'datum')
     """
     words = [token.lower() for token in _tokens(_plain(text))]
+    if _OF_SIGN_OR_COVER.search(text):
+        return None
     for word, *after in (words[at:] for at in range(len(words)) if words[at] in _DOWNWARDS):
         base = next((other for other in after if other not in ("the", "mean", "existing", "finished")), "")
         if word == "mbsl" or (not word.startswith("depth") and base in _DATUMS):
@@ -165,10 +171,14 @@ def measured_down_from(text: str) -> Literal["ground", "datum"] | None:
     return None
 
 
+def names_a_datum(text: str) -> bool:
+    return bool({token.lower() for token in _tokens(_plain(text))} & _DATUMS)
+
+
 def unit_of_markers(text: str) -> str | None:
     """The unit that "KP" (kilometre point) or "MP" (milepost) suggests. Some count them in metres."""
     words = {token.lower() for token in _tokens(_plain(text))}
-    return next((unit for unit, names in _COUNTED_IN.items() if words & names), None)
+    return next((unit for unit, names in _COUNTED_IN.items() if words & names and "from" not in words), None)
 
 
 def is_end_chainage(text: str, chainage: Column) -> bool:
@@ -202,10 +212,11 @@ def unit_in_note(text: str, column: Column) -> str | None:
     for clause in re.split(r"[,;]| and |\. |(?<=[)\]]) (?=\w+ ?[(\[])", text[:500]):
         tokens = _tokens(re.sub(r"[()\[\]:=]", " ", clause))
         if any(token.lower().rstrip("s") in subjects and len(token) > 2 for token in tokens):
-            for before, token in zip(["", *tokens], tokens, strict=False):
+            for before, token, after in zip(["", *tokens], tokens, [*tokens[1:], ""], strict=False):
                 if token.lower() in ("us", "imperial") and "unit" in clause.lower():
                     return column.number.dimension.us or None
-                if (token not in _LOOKS_LIKE_A_UNIT or before == "in") and not before[-1:].isdigit():
+                is_announced = before == "in" and not after[:1].isdigit()  # not "closing time in min: 2"
+                if (token not in _LOOKS_LIKE_A_UNIT or is_announced) and not before[-1:].isdigit():
                     unit = _spelling([token.rstrip(".")])
                     if unit and units.fits(unit, column.number.dimension):
                         return unit

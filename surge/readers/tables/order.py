@@ -59,9 +59,11 @@ def refuse_legs(table: Table, column: Column) -> None:
     if column.number.dimension not in _RUNNING or len(found) > 1 or len(table.records) < 3:
         return
     for at, text in table.unused().items():
-        first = numeral(table.records[0].cells.get(at))
-        is_total = not first or first.value("point") == 0 or _TOTAL.search(text)
-        if is_total and _adds_up(table, found[0], at):
+        if (
+            _TOTAL.search(text)
+            and column.name not in dict(table.source.columns)
+            and _adds_up(table, found[0], at)
+        ):
             message = (
                 f"{table.label(found[0])} gives each leg, since {table.label(at)} adds it up. "
                 f'Take the total, as in columns = {{ {column.name} = "{text}" }}.'

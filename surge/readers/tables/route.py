@@ -15,6 +15,7 @@ from surge.readers.tables.table import Table, unit_remedy
 
 CHAINAGE, LEVEL = PROFILE.columns
 _LEAST_DIP = 2.0  # m; a zero among smaller levels is likely to be real
+_TALLEST_RISER = 20.0  # m; a siphon or a shaft may drop this far at once
 
 
 def check_route(table: Table, values: Rows) -> None:
@@ -48,7 +49,12 @@ def ground_columns(table: Table) -> list[int]:
 def depth_base(table: Table) -> str | None:
     """What the column of levels is measured down from, if it holds depths."""
     text = table.header.texts.get(table.header.candidates[LEVEL.name][0], "")
-    return headings.measured_down_from(text) or headings.measured_down_from(table.noted(LEVEL))
+    noted = table.noted(LEVEL)
+    # "Levels are in m below ground" says what they count from. "Levels are below ground" does not.
+    note_counts = headings.read_heading(noted, LEVEL.number.dimension).unit and not headings.names_a_datum(
+        text
+    )
+    return headings.measured_down_from(text) or headings.measured_down_from(noted if note_counts else "")
 
 
 def as_levels(table: Table, chainages: list[float], values: list[float]) -> list[float]:
@@ -73,7 +79,8 @@ def as_levels(table: Table, chainages: list[float], values: list[float]) -> list
 def _is_cliff(run: stand_ins.Run, values: Rows) -> bool:
     """Whether the pipe would be steeper than it can be, on each side of a run of zeros."""
     return all(
-        abs(values[index][1]) > STEEPEST * min(abs(values[index][0] - values[at][0]) for at in run.inside)
+        abs(values[index][1])
+        > max(_TALLEST_RISER, STEEPEST * min(abs(values[index][0] - values[at][0]) for at in run.inside))
         for index in run.beside
     )
 

@@ -17,6 +17,7 @@ from surge.readers.tables.table import SHORTEST_BARE_ROUTE, Table
 _DEEPEST_COVER = 10.0  # m; even a tunnel comes nearer to the ground than this somewhere
 _LONGEST_IN_MARKERS = 1000.0  # km
 _OF_A_LEG = re.compile(r"(?i)\b(prev(ious)?|preceding|next|leg (distance|length))\b")
+_OF_A_LABEL = re.compile(r"(?i)\b(no|nr|number|id|ref|name)\b|#")
 _MAY_BE_THE_PIPE = re.compile(r"(?i)(?<![a-z])(pipe\w*|main|bop|top|cl|c/l|axis|inv)(?![a-z])")
 
 
@@ -78,6 +79,7 @@ def _of_the_level_column(table: Table, levels: Sequence[float]) -> Iterator[str]
         for at, other in table.unused().items()
         if (is_ground or not headings.is_pipe_level(text))
         and _MAY_BE_THE_PIPE.search(other)
+        and not _OF_A_LABEL.search(other)
         and headings.rank(f"{other} level", LEVEL) is not None
         and headings.rank(other, LEVEL) is None
         and all(lies_near(table, at, levels) or [False])

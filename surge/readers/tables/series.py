@@ -13,7 +13,7 @@ from surge.constants import SEA_LEVEL_PRESSURE
 from surge.errors import InputError, Mistake, suggest
 from surge.model.keys import Column, Rows, Series
 from surge.model.pipe import PROFILE
-from surge.readers.tables import route
+from surge.readers.tables import route, stand_ins
 from surge.readers.tables.delimited import read_delimited
 from surge.readers.tables.header import Header, by_position, find_headers, nearest_header
 from surge.readers.tables.numerals import numeral
@@ -21,7 +21,6 @@ from surge.readers.tables.order import disorder, in_order, refuse_legs
 from surge.readers.tables.records import CHOOSE_ROWS, records
 from surge.readers.tables.sheet import Row, Sheet, column_letter
 from surge.readers.tables.source import TableSource
-from surge.readers.tables.stand_ins import without_stand_ins
 from surge.readers.tables.table import Table, refuse
 from surge.readers.tables.workbook import read_workbook
 from surge.readers.text import decode, read_bytes
@@ -233,7 +232,7 @@ def _reading(table: Table, series: Series) -> Reading:
             if column.name in table.header.candidates:
                 at, values = _column(table, column, ordered=not columns and series.order != "any")
                 places[column.name] = (at,)
-                values = without_stand_ins(table, column, at, values) if columns else values
+                values = stand_ins.without_stand_ins(table, column, at, values) if columns else values
             elif chosen.get(column.name):
                 raise _lacking(table.sheet, table.header, [replace(column, optional=False)], chosen)
             else:
@@ -242,6 +241,14 @@ def _reading(table: Table, series: Series) -> Reading:
         except InputError as error:
             columns.append([])
             mistakes += error.mistakes
+            if (
+                column.name not in places
+                and columns[1:]
+                and (found := table.header.candidates.get(column.name))
+            ):
+                mistakes += stand_ins.as_mistakes(
+                    table, column, found[0], stand_ins.codes(table, column, found[0])
+                )
     table = replace(table, header=replace(table.header, candidates=places))
     if mistakes:
         raise InputError(

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from surge.errors import Mistake
 from surge.model.keys import Column
 from surge.readers.tables.numerals import numeral
 from surge.readers.tables.table import Table, refuse
@@ -31,28 +32,37 @@ def runs(values: Sequence[float], is_meant: Callable[[float], object]) -> Iterat
             yield Run(inside, beside)
 
 
-def without_stand_ins(table: Table, column: Column, at: int, values: list[float]) -> list[float]:
-    """``values`` with NaN for the zeros amid an optional column. A code for "missing" is refused."""
+def codes(table: Table, column: Column, at: int) -> list[Run]:
+    """A plain 999 is none, since a summit or a peak may well have that value."""
     cells = (numeral(row.cells.get(at)) for row in table.records)
     written = [cell.value("point") if cell else math.nan for cell in cells]
-    codes = runs(written, lambda value: abs(value) >= 999 and _CODE.fullmatch(f"{value:.10g}"))
-    missing = [run for run in codes if _stands_out(run, written, column)]
+    found = runs(written, lambda value: not -999 < value < 9999 and _CODE.fullmatch(f"{value:.10g}"))
+    return [run for run in found if _stands_out(run, written, column)]
+
+
+def without_stand_ins(table: Table, column: Column, at: int, values: list[float]) -> list[float]:
+    """``values`` with NaN for the zeros amid an optional column. A code for "missing" is refused."""
+    missing = codes(table, column, at)
     zeros = [run for run in runs(values, lambda value: value == 0) if len(run.beside) == 2]
     if column.name == "head" and table.columns[0].name == "flow":  # a pump's head does not come back from 0
-        missing += [run for run in zeros if values[run.beside[1]] > 0]
+        missing += [run for run in zeros if all(values[index] > 0 for index in run.beside)]
     refuse_missing(table, column, at, missing)
     blank = {index for run in zeros if column.optional for index in run.inside}
     return [math.nan if index in blank else value for index, value in enumerate(values)]
 
 
 def refuse_missing(table: Table, column: Column, at: int, missing: Iterable[Run]) -> None:
+    refuse(as_mistakes(table, column, at, missing))
+
+
+def as_mistakes(table: Table, column: Column, at: int, missing: Iterable[Run]) -> list[Mistake]:
     message = "lies far from the values beside it, so it marks a missing one. Fill it in, or delete the row."
     rows = [table.records[index] for run in missing for index in run.inside]
-    refuse([table.sheet.mistake(row, f"{column.name} {row.shown(at)} {message}", at) for row in rows])
+    return [table.sheet.mistake(row, f"{column.name} {row.shown(at)} {message}", at) for row in rows]
 
 
 def _stands_out(run: Run, written: Sequence[float], column: Column) -> bool:
-    """999 among levels near 1000 is real, and so is 9999 as the last of a rising curve."""
+    """-999 among levels near -1000 is real, and so is 9999 as the last of a rising curve."""
     code = written[run.inside[0]]
-    may_end_high = code > 0 and len(run.beside) == 1 and (column.name != "elevation" or code < 9999)
+    may_end_high = code > 0 and len(run.beside) == 1 and column.name != "elevation"
     return not may_end_high and all(abs(written[index] - code) > abs(code) / 2 for index in run.beside)

@@ -74,7 +74,9 @@ class Table:
         mark = self._decimal_mark(column, at, cells)
         hundreds = all(cell.station[1] < 3 for cell in cells if cell and cell.station)
         start = next((cell.value(mark) for cell in cells if cell and cell.unit == "date"), 0.0)
-        is_absolute = column.number.dimension in _HEADS and self._heading(column, at).absolute
+        # A pump's head is a difference, and its NPSH is absolute by nature.
+        has_a_zero = column.number.dimension in _HEADS and self.columns[0].name != "flow"
+        is_absolute = has_a_zero and self._heading(column, at).absolute
         zero = self.air_pressure / self.specific_weight if is_absolute else 0.0
         values, mistakes = [], []
         for row, cell in zip(self.records, cells, strict=True):
