@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from surge import units
 from surge.design.sizing.result import Governing, Robustness, Sizing, StudyResult
-from surge.design.sizing.study import COST, LIMITS
+from surge.design.sizing.study import COST
 from surge.design.sweep import Sweep
 from surge.readers.toml_text import split_key
+from surge.report.design_words import design_text, sizes_text
 from surge.report.display import PERCENT, Display, described, listed, significant, verdict_word
 from surge.report.tables import Cell, Heading, Table, headings_of
 
@@ -37,14 +38,6 @@ def short_key(dotted: str) -> str:
     """
     path = split_key(dotted)
     return " ".join([*path[-2:-1], path[-1].replace("_", " ")])
-
-
-def design_text(result: StudyResult, display: Display, design: Mapping[str, float] | None = None) -> str:
-    values = result.design if design is None else design
-    parts = [f"{short_key(k)} {display.text(v, result.dimensions[k])}" for k, v in values.items()]
-    if parts and set(result.study.limits) != set(LIMITS):  # it may pass with the other limit broken
-        parts.append(f"for {result.study.limits[0]} alone")
-    return ", ".join(parts)
 
 
 def summary_table(sizing: Sizing, display: Display) -> Table:
@@ -235,7 +228,7 @@ def _governs(governing: Governing, limited_by: tuple[str, ...], display: Display
 
 
 def _robustness(result: StudyResult, robustness: Robustness, display: Display) -> Iterator[str]:
-    nominal = design_text(result, display, robustness.nominal_design)
+    nominal = sizes_text(result, display, robustness.nominal_design)
     yield f"It was run at {robustness.settings} settings of the uncertain inputs. Ignoring them: {nominal}."
     if result.feasible and (growth := _growth(robustness, result.objective)) is not None:
         sentence = f"Robustness adds {100 * growth:z.0f} % to the {_minimised(result)}"

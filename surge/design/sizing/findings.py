@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from surge import units
 from surge.design.keypaths import owner
+from surge.design.sizing.particulars import Particular, particulars
 from surge.design.sizing.problem import Condition, Problem, Trial
 from surge.design.sizing.result import Extremes, Governing, Point, Purchase, Robustness, StudyResult
 from surge.design.sizing.study import COST, LIMITS
@@ -46,6 +48,9 @@ def findings(
         case = problem.overlay(design).case
     except SurgeError:
         values, case = {}, problem.case
+    rest: tuple[Particular, ...] = ()
+    with contextlib.suppress(SurgeError):  # the nearest miss may be impossible
+        rest = tuple(particulars(problem.overlay(design), problem.stated, design))
     if study.additions:  # a proposal searches along a route, and gives the chainage on the pipe that it found
         design |= {key: value for key, value in study.additions(design).items() if key in design}
     dimensions = {key: units.VOLUME for key in (*design, study.minimise) if key and key != COST}
@@ -79,6 +84,7 @@ def findings(
         robustness=robustness,
         notices=(*doubts, *_reserve_notices(problem, design, vessels), *_doubts(checked, written)),
         points=points,
+        particulars=rest,
         values=values,
         case=case,
     )

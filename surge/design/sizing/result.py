@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from surge.design.sizing.export import case_text
+from surge.design.sizing.particulars import Particular
 from surge.design.sizing.study import Study
 from surge.design.verdict import LimitCheck
 from surge.files import writing
@@ -103,6 +104,8 @@ class StudyResult:
     design: Mapping[str, float]
     dimensions: Mapping[str, Dimension]
     """Of each key of the design, and of what is minimised."""
+    particulars: tuple[Particular, ...] = ()
+    """The rest of the design: what was not varied, but must be built or typed too."""
     simulations: int
     max_pressure: float | None
     min_pressure: float | None

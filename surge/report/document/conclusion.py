@@ -13,7 +13,7 @@ from surge.design.checks import Check
 from surge.design.sizing.result import StudyResult
 from surge.design.verdict import LimitCheck
 from surge.model.notice import Notice
-from surge.report.design_tables import design_text
+from surge.report.design_words import design_text, sizes_text
 from surge.report.display import MOMENT, Display, listed
 from surge.report.document.provenance import assumed_keys
 from surge.report.document.study import Study, by_margin, governing
@@ -71,28 +71,31 @@ def _headline(study: Study) -> tuple[str, str]:
         return ("pass", holds) if judged == count else ("open", f"{holds} The others set no limits.")
     fails = f"As it stands, the system fails in {_so_many(len(failing), count)}."
     if study.recommended and not _failing(study.design_views):
-        return "open", f"{fails} Recommended: {_design_in_words(study.recommended, study.display)}."
+        sizes = sizes_text(study.recommended, study.display)
+        return "open", f"{fails} Recommended: {_design_in_words(study.recommended, sizes, study.display)}."
     if study.sizing and not study.sizing.ranking:
         return "fail", f"{fails} Sizing found no design that holds the limits."
     return "fail", fails
 
 
-def _design_in_words(design: StudyResult, display: Display) -> str:
-    """Its name, and in brackets its sizes, with the volumes that the case leaves open."""
+def _design_in_words(design: StudyResult, values: str, display: Display) -> str:
+    """Its name, and in brackets its ``values``, with the volumes that the case leaves open."""
     devices = (
         device for model in design.case.models(design.study.scenarios).values() for device in model.devices
     )
     stated = {device.name for device in devices if getattr(device, "volume", None)}
-    sizes = [design_text(design, display)] + [
+    sizes = [values] + [
         f"{name} total volume {display.text(figures['total_volume_m3'], units.VOLUME)}"
         for name, figures in design.vessels.items()
         if name not in stated and not any(key.endswith(f"{name}.volume") for key in design.design)
     ]
-    return f"{design.study.title} ({', '.join(filter(None, sizes))})" if any(sizes) else design.study.title
+    return f"{design.study.title} ({'; '.join(filter(None, sizes))})" if any(sizes) else design.study.title
 
 
 def _findings(study: Study) -> Iterator[str]:
     failing, passing = _failing(study.required), [view.name for view in study.required if view.result.passes]
+    if study.recommended and study.recommended.particulars:
+        yield f"The recommended design in full: {design_text(study.recommended, study.display)}."
     yield from _extremes(study.required, "As it stands, the" if study.design_views else "The")
     if pipes := _broken_when_steady(governing(failing)):
         yield f"A limit is broken already in the steady state, before any event, in: {listed(pipes, 4)}."
@@ -115,7 +118,10 @@ def _findings(study: Study) -> Iterator[str]:
         if infeasible := [each.study.title for each in results if not each.feasible]:
             yield f"Sizing found no feasible design for: {listed(infeasible, 4)}."
         if not study.recommended and (found := [each for each in results if each.feasible]):
-            designs = [_design_in_words(each, study.display) for each in found[:_MOST_DESIGNS]]
+            designs = [
+                _design_in_words(each, design_text(each, study.display), study.display)
+                for each in found[:_MOST_DESIGNS]
+            ]
             yield f"Sizing found: {'; '.join(designs)}{'; and more' * (len(found) > _MOST_DESIGNS)}."
     if comparisons := study.comparisons:
         yield (

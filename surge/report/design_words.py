@@ -1,0 +1,68 @@
+"""A design in words, device by device."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from surge.design.sizing.particulars import Particular
+from surge.design.sizing.result import StudyResult
+from surge.design.sizing.study import LIMITS
+from surge.readers.toml_text import split_key
+from surge.report.display import Display, listed, significant
+
+_PLACE = ("node", "pipe", "chainage")
+
+
+def design_text(result: StudyResult, display: Display) -> str:
+    """All that it takes to build the design, or to type it into the case."""
+    return _text(result, [*_sizes(result, result.design), *result.particulars], display)
+
+
+def sizes_text(result: StudyResult, display: Display, design: Mapping[str, float] | None = None) -> str:
+    """Only the values that were searched for: those of the answer, or of another ``design``."""
+    return _text(result, _sizes(result, result.design if design is None else design), display)
+
+
+def _sizes(result: StudyResult, design: Mapping[str, float]) -> list[Particular]:
+    return [Particular(key, value, result.dimensions[key], ()) for key, value in design.items()]
+
+
+def _text(result: StudyResult, values: Iterable[Particular], display: Display) -> str:
+    devices: dict[tuple[str, ...], dict[str, list[str]]] = {}
+    for each in values:
+        *device, name = split_key(each.key)
+        scope = f" (in {listed(each.scenarios)})" if each.scenarios else ""
+        devices.setdefault(tuple(device), {}).setdefault(name, []).append(_value(each, display) + scope)
+    # Devices that differ only in their chainage, as a proposal's air valves do, are told together.
+    alike: dict[object, list[tuple[str, ...]]] = {}
+    for path, keys in devices.items():
+        common = frozenset((name, *texts) for name, texts in keys.items() if name != "chainage")
+        alike.setdefault((path[0], common) if "chainage" in keys else path, []).append(path)
+    parts = [_group({path[-1]: devices[path] for path in paths}) for paths in alike.values()]
+    text = "; ".join(parts)
+    if parts and set(result.study.limits) != set(LIMITS):  # it may pass with the other limit broken
+        text += f", for {result.study.limits[0]} alone"
+    return text
+
+
+def _group(devices: Mapping[str, Mapping[str, list[str]]]) -> str:
+    """
+    >>> _group({"a": {"chainage": ["5 m"], "level": ["9 m"]}, "b": {"chainage": ["7 m"], "level": ["9 m"]}})
+    'a, b: level 9 m, chainages 5 m, 7 m'
+    """
+    keys = {name: " and ".join(texts) for name, texts in next(iter(devices.values())).items()}
+    if "chainage" in keys:
+        keys["chainage"] = ", ".join(" and ".join(each["chainage"]) for each in devices.values())
+    order = sorted(keys, key=lambda name: _PLACE.index(name) if name in _PLACE else -1)
+    several = len(devices) > 1
+    words = {name: name.replace("_", " ") for name in keys} | {"chainage": "chainage" + "s" * several}
+    return f"{', '.join(devices)}{':' * several} {', '.join(f'{words[n]} {keys[n]}' for n in order)}"
+
+
+def _value(each: Particular, display: Display) -> str:
+    """To at least the four figures that a search works in, since a design has little to spare."""
+    if isinstance(each.value, str):
+        return f'"{each.value}"'
+    value, dimension = each.value, each.dimension
+    numbers = [display.number(value, dimension), significant(display.value(value, dimension))]
+    return f"{max(numbers, key=len)} {display.symbol(dimension)}".strip()
