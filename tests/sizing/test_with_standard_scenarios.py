@@ -27,7 +27,8 @@ def test_a_varied_event_stays_out_of_the_scenarios_that_cancel_it():
     case = surge.loads(STANDARD + RIG_R + "closing_time = 5\n", {"settings.time_step": 0.05})
     runs = {run.scenario: run for run in case.sweep({"valve.gate.closing_time": [1]}, workers=1).runs}
     assert runs["valve_closure"].max_pressure == pytest.approx(150 + 51.9, abs=0.1)
-    assert runs["no_event"].max_pressure == pytest.approx(150) and runs["valve_opening"].max_pressure
+    assert runs["no_event"].max_pressure == pytest.approx(150)
+    assert runs["valve_opening"].max_pressure < 150 + 51.9
 
 
 @pytest.mark.parametrize(
@@ -38,6 +39,14 @@ def test_a_varied_event_stays_out_of_the_scenarios_that_cancel_it():
 def test_protection_is_needed_where_the_only_trip_has_too_little_of_its_own(header, scenario):
     fitted = f"[scenario.fitted]\npump.duty.flywheel = 0.01\n{scenario}"
     case = surge.loads(header + RISING_MAIN.replace("trip_at = 0", "") + fitted)
+    assert case.size("relief_valve", workers=1).to_json()["proposals"]["protection_needed"]
+
+
+def test_a_closure_that_waits_for_a_trip_is_no_event():
+    valve = 'discharge_valve = { diameter = 0.3, loss_coefficient = 1, timed_from = "trip" }'
+    text = RISING_MAIN.replace("trip_at = 0", valve)
+    text += "[scenario.fitted]\npump.duty = { flywheel = 0.01, trip_at = 0 }\n"
+    case = surge.loads(text, {"pump.duty.discharge_valve.opening": [[0, 1], [9, 0]]})
     assert case.size("relief_valve", workers=1).to_json()["proposals"]["protection_needed"]
 
 

@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from surge.design.events import states_a_time
 from surge.design.sizing.costs import ROUGH_PRICES
 from surge.design.sizing.result import StudyResult
 from surge.design.standard import design_scenarios, standard_source
 from surge.design.trials.job import steady_state
 from surge.devices.pump import Pump
+from surge.errors import SurgeError
 from surge.model.device import LinkDevice, NodeDevice
 from surge.model.network import NO_NODE
 from surge.model.system import Model
 from surge.readers.case import CaseFile
 from surge.readers.layout import BASE
+from surge.transient.parts import start_parts
 from surge.transient.result import Transient
 from surge.transient.simulate import simulate
 
@@ -224,11 +225,15 @@ def bare_scenarios(case: CaseFile) -> list[str]:
     models = case.models(design_scenarios(case))
     own = _protection(models[BASE]) | _protection(case.model(standard_source(case)))
     bare = [name for name, model in models.items() if _protection(model) <= own]
-    return bare if any(_has_an_event(models[name]) for name in bare) else list(models)
+    is_enough = len(bare) == len(models) or any(_has_an_event(models[name]) for name in bare)
+    return bare if is_enough else list(models)
 
 
 def _has_an_event(model: Model) -> bool:
-    return any(map(states_a_time, (*model.devices, *model.junctions.values())))
+    try:
+        return any(part.timing.events for part in start_parts(steady_state(model)))
+    except SurgeError:  # its run will say why it cannot start
+        return True
 
 
 def _protection(model: Model) -> set[tuple[str, float]]:
