@@ -8,6 +8,7 @@ from typing import Any
 from surge.model.device import KINDS
 from surge.model.notice import Notice
 from surge.model.pipe import Pipe
+from surge.readers.inheritance import own_values
 from surge.readers.toml_text import Tables
 
 _WIDEST_TUNNEL = 20.0  # m
@@ -37,16 +38,19 @@ def unusual_values(tables: Tables, pipes: Mapping[str, Pipe]) -> Iterator[Notice
 def unused_keys(tables: Tables, merged: Tables) -> Iterator[Notice]:
     """Only a device's own keys count, since a default is meant for those devices that can use it.
 
-    ``merged`` still shows what is unset. That was taken away on purpose, as by the standard scenarios.
+    ``merged`` still shows what is unset or declined. That was taken away on purpose, as by the standard
+    scenarios, so a key that needs it is not blamed.
     """
     for kind in filter(KINDS.__contains__, tables):
         device, defaults = KINDS[kind], tables.get("defaults", {}).get(kind, {})
-        for name, raw in tables[kind].items() if device.key_needs else ():
-            hidden, own = device.hidden_by(raw), _with_inner_keys(raw)
+        for name, written in tables[kind].items() if device.key_needs else ():
+            raw = own_values(kind, written)
+            hidden = device.hidden_by(raw) | (written.keys() - raw.keys())
+            own = _with_inner_keys(raw)
             given = _with_inner_keys({k: v for k, v in defaults.items() if k not in hidden} | raw)
-            unset = merged[kind][name].keys() - raw.keys()
+            removed = merged[kind][name].keys() - raw.keys()
             for need in device.key_needs if given.get("in_service", True) else ():
-                if unset.intersection(need.companions):
+                if removed.intersection(need.companions):
                     continue
                 if own.get(need.key, False) is not False and not need.is_met(given):
                     message = f"{need.key} has no effect without {need.what}. Give that, or leave this out."

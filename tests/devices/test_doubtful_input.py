@@ -78,6 +78,11 @@ def test_a_default_is_not_blamed_and_may_be_what_a_key_needs():
     assert not told(chamber, "unused_value", {"defaults.air_chamber": defaults})
 
 
+def test_a_key_that_declines_its_default_is_not_blamed():
+    pump = f"pump.it = {{ {PUMP}, ratchet = 'no default' }}"
+    assert not told(pump, "unused_value", {"defaults.pump.ratchet": True})
+
+
 def test_every_need_names_keys_that_exist():
     for device in device_kinds().values():
         for need in device.key_needs:
