@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import math
 import re
@@ -17,14 +16,15 @@ from surge.hydraulics.pipe_sizes import parse_class, parse_size
 from surge.model.keys import DIAMETER, Column, Number, keys_of
 from surge.model.pipe import PROFILE, PipeMake
 from surge.readers.tables import headings
-from surge.readers.tables.air_valves import AIR_VALVE, RawTable, marked_valves
+from surge.readers.tables.air_valves import AIR_VALVE, marked_valves
 from surge.readers.tables.header import chosen_columns
 from surge.readers.tables.numerals import is_blank, numeral
-from surge.readers.tables.route_doubts import lies_near, route_doubts
+from surge.readers.tables.route_doubts import holds_levels, route_doubts
 from surge.readers.tables.series import Reading, read_table
 from surge.readers.tables.sheet import Broken, Cell
 from surge.readers.tables.source import TableSource
 from surge.readers.tables.table import Table, refuse
+from surge.readers.toml_text import Tables
 
 # A header must be one of these, whole. A column that is taken by mistake would change the pipe.
 _HEADERS = {
@@ -58,15 +58,15 @@ _LARGEST_IN_INCHES = 144
 
 @dataclass(frozen=True)
 class _Features:
-    sections: list[RawTable]
-    air_valves: dict[str, RawTable]
+    sections: list[Tables]
+    air_valves: dict[str, Tables]
     places: dict[str, int]
     """The column of each feature that the sheet has."""
     unread: list[int]
     """The columns of make that say nothing which can be read."""
 
 
-def features(source: TableSource, specific_weight: float) -> tuple[list[RawTable], dict[str, RawTable]]:
+def features(source: TableSource, specific_weight: float) -> tuple[list[Tables], dict[str, Tables]]:
     """The sections of a pipe and its air valves by name, each as a case file would give it.
 
     A value holds from its row onwards, and a blank cell changes nothing. What the first row says is the
@@ -116,16 +116,18 @@ def _passed_over(reading: Reading) -> Iterator[str]:
 def _gives_a_make(reading: Reading, at: int, cells: set[str]) -> bool:
     """Whether a column names materials, sizes or classes, and not levels or the numbers of pipes."""
     if sizes := [size.value("point") for size in map(numeral, cells) if size]:
-        is_level = all(lies_near(reading.table, at, [row[1] for row in reading.values]) or [False])
-        return (
-            not is_level
-            and len(sizes) < len(reading.table.records)
-            and sorted(sizes)[:2] not in ([1], [1, 2])
-        )
-    for word in {word for cell in cells for word in (cell, *cell.split())}:
-        with contextlib.suppress(MakeError):
-            return bool(_MARK_OF_A_MAKE.search(word) or material_named(word))
-    return False
+        numbers_pipes = len(sizes) >= len(reading.table.records) or sorted(sizes)[:2] in ([1], [1, 2])
+        return not (numbers_pipes or holds_levels(reading.table, at, [row[1] for row in reading.values]))
+    words = {word for cell in cells for word in (cell, *cell.split())}
+    return any(_MARK_OF_A_MAKE.search(word) or _is_material(word) for word in words)
+
+
+def _is_material(word: str) -> bool:
+    try:
+        material_named(word)
+    except MakeError:
+        return False
+    return True
 
 
 @functools.lru_cache(maxsize=64)
@@ -283,13 +285,13 @@ def _is_nominal(table: Table, at: int, makes: dict[str, list[Any]]) -> bool:
     return marked or plastic or "sdr" in makes
 
 
-def _sections(chainages: list[float], makes: dict[str, list[Any]]) -> list[RawTable]:
+def _sections(chainages: list[float], makes: dict[str, list[Any]]) -> list[Tables]:
     for name, values in makes.items():
         # A column that is blank in its first row alone describes the pipe that ends at each row.
         if len(values) > 2 and values[0] is None and None not in values[1:]:
             makes[name] = [*values[1:], None]
-    sections: dict[float, RawTable] = {}
-    current: RawTable = {}
+    sections: dict[float, Tables] = {}
+    current: Tables = {}
     for index, chainage in enumerate(chainages):
         given = {name: values[index] for name, values in makes.items() if values[index] is not None}
         changed = {name for name in given if _meaning(name, given[name]) != current.get(name)}

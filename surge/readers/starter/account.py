@@ -53,7 +53,7 @@ def _opening(reading: Reading) -> str:
 
 
 def _source(table: Table, column: Column) -> str:
-    at = table.header.candidates[column.name][0]
+    at = table.place_of(column)
     stated, last = table.units_of(column, at), numeral(table.records[-1].cells.get(at))
     if stated:
         return f"{table.label(at)}, in {' and '.join(stated)}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from surge import units
 from surge.errors import InputError
@@ -11,8 +10,7 @@ from surge.model.keys import DIAMETER, Column
 from surge.readers.tables.numerals import is_blank, numeral
 from surge.readers.tables.sheet import Broken, Cell
 from surge.readers.tables.table import Table, unit_remedy
-
-RawTable = dict[str, Any]
+from surge.readers.toml_text import Tables
 
 AIR_VALVE = re.compile(
     r"\b(air[ /-]*(release|relief|vacuum|vac)?[ -]*valve|(?:d|s|c|do)?av|arv|avv)(?![a-z])", re.IGNORECASE
@@ -23,10 +21,10 @@ _SIZE = re.compile(r"(?:DN|Ø) ?(\d{2,3})\b|\b(\d+(?:\.\d+)?) ?(mm|in\b|inch|\")
 _NO = ("no", "n", "false", "0")
 
 
-def marked_valves(table: Table, chainages: list[float], places: dict[str, int]) -> dict[str, RawTable]:
+def marked_valves(table: Table, chainages: list[float], places: dict[str, int]) -> dict[str, Tables]:
     """By name, each as a case file would give it. ``places`` has the column of each feature."""
     at, size_at = places.get("air_valve"), places.get("air_valve_size")
-    valves: dict[str, RawTable] = {}
+    valves: dict[str, Tables] = {}
     for row, chainage in zip(table.records, chainages, strict=True):
         cells = {place: row.cells.get(place) for place in (at, size_at) if place is not None}
         marks = {
@@ -39,7 +37,7 @@ def marked_valves(table: Table, chainages: list[float], places: dict[str, int]) 
                 raise InputError(table.sheet.mistake(row, f"air valve {cell.reason}", place))
         if not marks or any(valve["chainage"] == chainage for valve in list(valves.values())[-1:]):
             continue
-        valve: RawTable = {"chainage": chainage}
+        valve: Tables = {"chainage": chainage}
         for place, cell in marks.items():
             try:
                 if size := _valve_size(table, place, cell, is_size=place == size_at):

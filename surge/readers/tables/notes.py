@@ -29,7 +29,8 @@ def statement(notes: Iterable[str], column: Column) -> str:
 
 
 def _statements(note: str) -> Iterator[tuple[str, str]]:
-    """
+    """Each subject of a note, with what is said of it.
+
     >>> list(_statements("Chainages and levels are in ft; flow in L/s"))
     [('Chainages', 'ft'), ('levels', 'ft'), ('flow', 'L/s')]
     """

@@ -36,7 +36,7 @@ def disorder(table: Table, series: Series, values: Sequence[Sequence[float]], re
     if series.order == "any" or not values:
         return []
     column = series.columns[0]
-    at = table.header.candidates[column.name][0]
+    at = table.place_of(column)
     mistakes = []
     pairs = itertools.pairwise(zip(table.records, values, strict=True))
     for (row_before, before), (row, now) in pairs:

@@ -21,7 +21,7 @@ _TALLEST_RISER = 20.0  # m; a siphon or a shaft may drop this far at once
 def check_route(table: Table, values: Rows) -> None:
     """``values`` has one row for each record."""
     cliffs = [run for run in odd_zeros(values) if len(run.beside) == 2 and _is_cliff(run, values)]
-    stand_ins.refuse_missing(table, LEVEL, table.header.candidates[LEVEL.name][0], cliffs)
+    stand_ins.refuse_missing(table, LEVEL, table.place_of(LEVEL), cliffs)
     _check_slope(table, values)
     _check_end(table, values)
 
@@ -48,18 +48,16 @@ def ground_columns(table: Table) -> list[int]:
 
 def depth_base(table: Table) -> str | None:
     """What the column of levels is measured down from, if it holds depths."""
-    text = table.header.texts.get(table.header.candidates[LEVEL.name][0], "")
-    noted = table.noted(LEVEL)
+    header, note = table.header_of(LEVEL), table.noted(LEVEL)
     # "Levels are in m below ground" says what they count from. "Levels are below ground" does not.
-    note_counts = headings.read_heading(noted, LEVEL.number.dimension).unit and not headings.names_a_datum(
-        text
-    )
-    return headings.measured_down_from(text) or headings.measured_down_from(noted if note_counts else "")
+    has_unit = headings.read_heading(note, LEVEL.number.dimension).unit
+    note_counts = has_unit and not headings.names_a_datum(header)
+    return headings.measured_down_from(header) or headings.measured_down_from(note if note_counts else "")
 
 
 def as_levels(table: Table, chainages: list[float], values: list[float]) -> list[float]:
     """The column of levels above the datum. Depths are taken off the ground level."""
-    at, base = table.header.candidates[LEVEL.name][0], depth_base(table)
+    at, base = table.place_of(LEVEL), depth_base(table)
     if base is None or (base == "datum" and max(values) <= 0):
         return values
     grounds = ground_columns(table)
@@ -89,7 +87,7 @@ def _check_slope(table: Table, rows: Rows) -> None:
     """A pipe cannot climb by more than its length, so such a profile has lost a unit or a column."""
     length = rows[-1][0] - rows[0][0]
     climb = sum(abs(later[1] - earlier[1]) for earlier, later in itertools.pairwise(rows))
-    at = table.header.candidates[CHAINAGE.name][0]
+    at = table.place_of(CHAINAGE)
     if climb > STEEPEST * length and not table.stated_unit(CHAINAGE, at):
         message = (
             f"chainage covers {length:g} m, over which the pipe would rise and fall by {climb:g} m. "

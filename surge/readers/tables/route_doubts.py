@@ -34,12 +34,17 @@ def route_doubts(table: Table, values: Rows) -> Iterator[str]:
         )
 
 
-def lies_near(table: Table, at: int, levels: Sequence[float]) -> list[bool]:
+def holds_levels(table: Table, at: int, levels: Sequence[float]) -> bool:
+    """Whether a column has numbers, and all of them could be the pipe's ``levels``."""
+    return set(_nearness(table, at, levels)) == {True}
+
+
+def _nearness(table: Table, at: int, levels: Sequence[float]) -> list[bool]:
     """For each number in a column, whether as a level it is within a pipe's cover of ``levels``."""
     filled = [index for index, row in enumerate(table.records) if numeral(row.cells.get(at))]
     if not filled:
         return []
-    unit = table.stated_unit(LEVEL, table.header.candidates[LEVEL.name][0])
+    unit = table.stated_unit(LEVEL, table.place_of(LEVEL))
     try:
         others = replace(table, records=[table.records[index] for index in filled]).numbers(LEVEL, at, unit)
     except InputError:
@@ -48,12 +53,10 @@ def lies_near(table: Table, at: int, levels: Sequence[float]) -> list[bool]:
 
 
 def _of_units(table: Table, length: float) -> Iterator[str]:
-    places = {column: table.header.candidates[column.name][0] for column in (CHAINAGE, LEVEL)}
-    bare = [column for column, at in places.items() if not table.units_of(column, at)]
-    at = places[CHAINAGE]
-    text, first = table.header.texts.get(at, ""), numeral(table.records[0].cells[at])
+    bare = {column for column in (CHAINAGE, LEVEL) if not table.units_of(column, table.place_of(column))}
+    text, first = table.header_of(CHAINAGE), numeral(table.records[0].cells[table.place_of(CHAINAGE)])
     if first and first.station:
-        bare = [column for column in bare if column != CHAINAGE]
+        bare.discard(CHAINAGE)
     markers = headings.unit_of_markers(text)
     if CHAINAGE in bare and length < (_LONGEST_IN_MARKERS if markers else SHORTEST_BARE_ROUTE):
         yield (
@@ -64,7 +67,7 @@ def _of_units(table: Table, length: float) -> Iterator[str]:
         yield f'"{text}" is taken as the distance from the start. If it gives each leg, add their total.'
     stated = {other: headings.read_heading(other, units.LENGTH).unit for other in table.unused().values()}
     in_us = [other for other, unit in stated.items() if unit == "in" or headings.is_us_unit(unit)]
-    if in_us and len(bare) == len(places):
+    if in_us and bare == {CHAINAGE, LEVEL}:
         yield (
             f'The long-section has "{in_us[0]}", but its chainage and level have no unit and are taken as '
             'metres. Add "(ft)" or "(m)" to their headers.'
@@ -72,7 +75,7 @@ def _of_units(table: Table, length: float) -> Iterator[str]:
 
 
 def _of_the_level_column(table: Table, levels: Sequence[float]) -> Iterator[str]:
-    text = table.header.texts.get(table.header.candidates[LEVEL.name][0], "")
+    text = table.header_of(LEVEL)
     is_ground = headings.is_ground_level(text)
     rivals = [
         other
@@ -82,7 +85,7 @@ def _of_the_level_column(table: Table, levels: Sequence[float]) -> Iterator[str]
         and not _OF_A_LABEL.search(other)
         and headings.rank(f"{other} level", LEVEL) is not None
         and headings.rank(other, LEVEL) is None
-        and all(lies_near(table, at, levels) or [False])
+        and holds_levels(table, at, levels)
     ]
     if rivals:
         yield (
@@ -93,7 +96,7 @@ def _of_the_level_column(table: Table, levels: Sequence[float]) -> Iterator[str]
         yield f'The long-section\'s "{text}" is used as a level, which holds only where the ground is flat.'
     elif is_ground:
         yield f'The long-section has no pipe level, so "{text}" is used. The pipe lies lower by its cover.'
-    elif (grounds := ground_columns(table)) and not any(lies_near(table, grounds[0], levels) or [True]):
+    elif (grounds := ground_columns(table)) and set(_nearness(table, grounds[0], levels)) == {False}:
         yield (
             f'The long-section\'s "{text}" is nowhere within {_DEEPEST_COVER:g} m of '
             f'"{table.header.texts[grounds[0]]}". Is it a depth, or in another unit?'

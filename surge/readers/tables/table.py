@@ -43,6 +43,13 @@ class Table:
     def header_row(self) -> Row:
         return self.sheet.rows[max(self.header.top, self.header.end - 1)]
 
+    def place_of(self, column: Column) -> int:
+        """The column of the sheet from which a wanted one is read."""
+        return self.header.candidates[column.name][0]
+
+    def header_of(self, column: Column) -> str:
+        return self.header.texts.get(self.place_of(column), "")
+
     def label(self, at: int) -> str:
         """A column as a message names it."""
         place = f"row {at + 1}" if self.sheet.transposed else column_letter(at)
@@ -126,12 +133,8 @@ class Table:
         of_others = {headings.read_heading(self.noted(other), dimension).unit for other in self.columns}
         spoken = [*sorted(own), *(unit for unit in noted if unit and unit not in of_others)]
         hints = [*spoken, *self._feet_elsewhere(column)]
-        markers = dimension == units.CHAINAGE and headings.unit_of_markers(self.header.texts.get(at, ""))
-        if markers and max(sizes) - min(sizes) < SHORTEST_BARE_ROUTE and not any(c.station for c in bare):
-            message = f'{self.label(at)} has no unit, and seems to count in "{markers}".'
-            raise InputError(
-                self.sheet.mistake(self.header_row, f"{message} {unit_remedy(column, markers)}", at)
-            )
+        if dimension == units.CHAINAGE and not any(cell.station for cell in bare):
+            self._refuse_markers(column, at, max(sizes) - min(sizes))
         factors = {units.conversion(unit, dimension, self.specific_weight)[0] for unit in hints}
         unlikely = dimension == units.FLOW and not hints and max(sizes) > _LARGEST_BARE_FLOW
         if factors - {1.0} or dimension.needs_unit or unlikely:
@@ -142,14 +145,21 @@ class Table:
             raise InputError(self.sheet.mistake(self.header_row, message, at))
         return dimension.si if hints else None
 
+    def _refuse_markers(self, column: Column, at: int, length: float) -> None:
+        """A short run of kilometre points or mileposts with no unit is not in metres."""
+        unit = headings.unit_of_markers(self.header.texts.get(at, ""))
+        if unit and length < SHORTEST_BARE_ROUTE:
+            message = f'{self.label(at)} has no unit, and seems to count in "{unit}". '
+            raise InputError(self.sheet.mistake(self.header_row, message + unit_remedy(column, unit), at))
+
     def _feet_elsewhere(self, column: Column) -> list[str]:
         """US units on one of the table's own columns make SI on another unlikely."""
         if column.number.dimension.us == column.number.dimension.si:
             return []
         stated = [unit for _, unit in self.source.units]
         for other in self.columns:
-            for at in self.header.candidates.get(other.name, ())[:1]:
-                stated += self.units_of(other, at)
+            if self.header.candidates.get(other.name):
+                stated += self.units_of(other, self.place_of(other))
         grounds = [text for text in self.unused().values() if headings.is_ground_level(text)]
         of_ground = [headings.read_heading(text, units.LENGTH).unit for text in grounds]
         ground_in_feet = column.name == "elevation" and grounds and all(map(headings.is_us_unit, of_ground))
