@@ -42,7 +42,7 @@ def closures_left_out(system: System) -> Iterator[str]:
     any_valve = any(m.device.trip_at is not None or not m.device.check_valve for m in system.pumps)
     for member in system.valves:
         may_belong = any_valve or any(map(member.is_at_outlet_of, system.pumps))
-        if may_belong and member not in kept and _falls(_stroke(member.stated)):
+        if may_belong and member not in kept and _falls(_openings(member.stated)):
             yield member.name
 
 
@@ -68,8 +68,8 @@ def _outlet_closures(system: System, pumps: Sequence[Member[Pump]]) -> dict[Memb
     found: dict[Member[Valve], Tables] = {}
     for pump in pumps:
         for member in (m for m in system.valves if m.is_at_outlet_of(pump)):
-            steady, by_table = _stroke(member.device)[0][1], isinstance(member.stated.opening, tuple)
-            closure = _closure_after(_stated_trip(system, pump), _stroke(member.stated), steady)
+            steady, by_table = _openings(member.device)[0][1], isinstance(member.stated.opening, tuple)
+            closure = _closure_after(_stated_trip(system, pump), _openings(member.stated), steady)
             if rows := _moved(closure, system.trip_time):
                 moved = member.overlay(opening=rows) if by_table else member.overlay(close_at=rows[0][0])
                 found.setdefault(member, moved)
@@ -83,7 +83,7 @@ def _stated_trip(system: System, pump: Member[Pump]) -> float | None:
     return system.trip_time if any(m.device.trip_at is not None for m in system.pumps) else None
 
 
-def _stroke(valve: Valve) -> Rows:
+def _openings(valve: Valve) -> Rows:
     """Its time table, or the two ends of its closure."""
     if isinstance(valve.opening, tuple):
         return valve.opening

@@ -133,23 +133,24 @@ def sweep(
         kept = Journal(Path(journal), case, models, keys) if journal else None
         if kept:
             stack.callback(kept.close)
-        for slot in slots:
-            if kept and (found := kept.find(slot[1], slot[0])):
-                releases[found[0]] += 1
-                runs[slot] = SweepRun(scenario=slot[1], values=slot[0], **found[1])
+        for values, scenario in slots:
+            if kept and (found := kept.find(scenario, values)):
+                release, outcome = found
+                releases[release] += 1
+                runs[values, scenario] = SweepRun(scenario=scenario, values=values, **outcome)
         resumed, missing = len(runs), [slot for slot in slots if slot not in runs]
         pool = (
             stack.enter_context(open_workers(workers, scheduler, models.values())) if missing else Workers()
         )
         errors: list[SurgeError] = []
         summaries = pool.stream(_jobs(case, models, variables, missing), len(missing))
-        for slot, summary in zip(missing, summaries, strict=True):
+        for (values, scenario), summary in zip(missing, summaries, strict=True):
             outcome = _outcome(summary, keys)
-            runs[slot] = SweepRun(scenario=slot[1], values=slot[0], **outcome)
+            runs[values, scenario] = SweepRun(scenario=scenario, values=values, **outcome)
             if summary.error:  # not kept: its cause, such as a ceiling, may lie outside the case
                 errors.append(summary.error)
             elif kept:
-                kept.add(slot[1], slot[0], outcome)
+                kept.add(scenario, values, outcome)
             if progress:
                 progress(f"Sweeping, {len(runs)} of {len(slots)} runs", len(runs) / len(slots))
     if len(errors) == len(slots):

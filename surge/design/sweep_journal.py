@@ -24,7 +24,7 @@ _STANDARD_SINCE = {"0.1.0": ("power_failure_high_level", "power_failure_low_leve
 
 
 class Journal:
-    """Of a sweep of ``keys`` in ``scenarios``."""
+    """The finished runs of a sweep of ``keys`` in ``scenarios``."""
 
     def __init__(self, file: Path, case: CaseFile, scenarios: Iterable[str], keys: Sequence[str]) -> None:
         self._file, self._keys = file, keys
@@ -38,7 +38,7 @@ class Journal:
         self._scenarios = {name: _digest(case.scenario_tables(name)) for name in scenarios}
         # A vessel's gas is that of the first scenario that has it, so a run depends on the others too.
         self._company = {
-            release: [self._digest(release, name) for name in self._scenarios if _had(release, name, case)]
+            release: [self._hashed(release, name) for name in self._scenarios if _had(release, name, case)]
             for release in (__version__, *EARLIER_RELEASES)
         }
         self._runs: dict[str, Any] = {}
@@ -72,9 +72,9 @@ class Journal:
         self._stream.close()
 
     def _name(self, release: str, scenario: str, values: Sequence[float]) -> str:
-        return self._digest(release, scenario, self._keys, values, self._company[release])
+        return self._hashed(release, scenario, self._keys, values, self._company[release])
 
-    def _digest(self, release: str, scenario: str, *inputs: object) -> str:
+    def _hashed(self, release: str, scenario: str, *inputs: object) -> str:
         return _digest([release, self._sources, self._network, self._scenarios[scenario], inputs])
 
     @contextlib.contextmanager

@@ -94,9 +94,10 @@ class Plant:
         new, nodes = plant.links, len(network.nodes)
         plant.time, plant.volume, plant.swings = self.time, self.volume, self.swings
         plant.head[:nodes], plant.inflow[:nodes] = self.head[:nodes], self.inflow[:nodes]
-        first, inner = Links(self.network, self._demands.driven), slice(old.first_outlet)
-        same_setting = np.isclose(first.setting[inner], new.setting[inner], equal_nan=True)
-        kept = np.flatnonzero(same_setting & (first.status[inner] == new.status[inner]))
+        untouched, between_nodes = Links(self.network, self._demands.driven), slice(old.first_outlet)
+        settings = untouched.setting[between_nodes], new.setting[between_nodes]
+        same_status = untouched.status[between_nodes] == new.status[between_nodes]
+        kept = np.flatnonzero(np.isclose(*settings, equal_nan=True) & same_status)
         new.status[kept], new.setting[kept] = old.status[kept], old.setting[kept]
         for swing in plant.swings.values():
             swing.excuse()

@@ -190,6 +190,7 @@ def _in_pascals(variable: Variable) -> Variable:
     low, high, *choices = (
         round(head * weight, 3) for head in (variable.low, variable.high, *variable.choices)
     )
+    # The bound only carries over ``is_size``, and with it the scale.
     number = Number(units.STRESS, at_least=None if variable.is_size else -math.inf)
     return Variable(variable.key, low, high, number, tuple(choices))
 

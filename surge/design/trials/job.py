@@ -103,7 +103,8 @@ def steady_state(model: Model) -> SteadyState:
 
 
 def _steady_causes(model: Model) -> tuple[Any, ...]:
-    return _causes(model), _causes(before_start(model))
+    earlier = before_start(model)
+    return _causes(model), None if earlier is model else _causes(earlier)
 
 
 def _causes(model: Model) -> tuple[Any, ...]:
