@@ -6,6 +6,7 @@ from surge.hydraulics import michaud_head
 from surge.readers.case import read_case
 from surge.transient.simulate import simulate
 from tests.shared_data import CASES
+from tests.steady.checks import codes
 
 INDEPENDENT = {
     "base": (213.1, -15.6),
@@ -23,10 +24,6 @@ INDEPENDENT = {
 @pytest.fixture(scope="module")
 def mashhad():
     return read_case(CASES / "mashhad.toml")
-
-
-def codes(transient):
-    return {notice.code for notice in transient.notices}
 
 
 @pytest.mark.parametrize("scenario", INDEPENDENT)

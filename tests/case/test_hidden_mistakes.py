@@ -9,6 +9,7 @@ from surge.readers.case import parse_case
 from surge.readers.toml_text import parse_toml
 from tests.rigs import RIG_R, model_of
 from tests.shared_data import CASES
+from tests.steady.checks import codes
 
 TOWN = 'network = "town.inp"\n'
 BAD_BORE = RIG_R.replace("diameter = 0.5\nwave", "diameter = 400\nwave")
@@ -20,10 +21,6 @@ def mistakes(text, folder=CASES):
         parse_case(text, folder).models()
     assert all(mistake.line for mistake in raised.value.mistakes)
     return {mistake.key: mistake.message for mistake in raised.value.mistakes}
-
-
-def codes(model):
-    return {notice.code for notice in model.notices}
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 
 from surge.constants import GRAVITY
 from surge.transient import packing
+from tests.steady.checks import codes
 from validation import copper_rig
 from validation.comparison import MissingReference
 from validation.rigs import head_at, line, pipe, rises_through, run, with_valve
@@ -17,10 +18,6 @@ MODELS = ["vapour", "gas"]
 
 def slammed(flow=0.12, **settings):
     return run(with_valve(line(30, MAIN), flow, SLAM), **settings)
-
-
-def codes(result):
-    return {notice.code for notice in result.notices}
 
 
 @pytest.mark.parametrize("cavitation", MODELS)

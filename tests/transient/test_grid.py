@@ -11,16 +11,13 @@ from surge.design.verdict import judge
 from surge.errors import SolverError
 from tests.rigs import RIG_R, model_of, run_toml
 from tests.sizing.mains import RISING_MAIN
+from tests.steady.checks import codes
 from validation.rigs import line, pipe
 from validation.rigs import run as run_rig
 
 GRAVITY, AREA = 9.80665, math.pi / 16
 JOUKOWSKY = 1000 * 0.1 / AREA / GRAVITY
 SHUT = {"valve.gate.opening": [[0, 1], [0, 0]], "settings.cavitation": "none"}
-
-
-def codes(run):
-    return {notice.code for notice in run.notices}
 
 
 def with_tail(*pipes):

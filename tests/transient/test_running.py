@@ -8,6 +8,7 @@ import pytest
 from surge.transient import crew, history
 from surge.transient.simulate import simulate
 from tests.rigs import RIG_R, model_of, run_toml
+from tests.steady.checks import codes
 
 SHUT = {"valve.gate.opening": [[0, 1], [0, 0]]}
 IMPEDANCE = 1000 / (9.80665 * np.pi / 16)
@@ -16,10 +17,6 @@ SPIKE = {
     "junction.end.demand": [[0, 0], [0.495, 0], [0.5, -0.05], [0.505, 0]],
     "settings": {"time_step": 0.01, "duration": 1.9},
 }
-
-
-def codes(run):
-    return {notice.code for notice in run.notices}
 
 
 def test_a_spike_one_step_long_survives_thinning():
