@@ -203,6 +203,11 @@ class PumpKeys(LinkDevice):
         """A flow alone names the rated point of a curve beneath it. It takes a head to replace that curve."""
         return super().hidden_by(given) - (set() if "head" in given or "power" in given else {"curve"})
 
+    @classmethod
+    def hidden_by_values(cls, lower: Mapping[str, Any], upper: Mapping[str, Any]) -> set[str]:
+        """Another flow makes a new rated point with a head beneath it, which no longer lies on the curve."""
+        return {"curve"} if "head" in lower and upper.get("flow") not in (None, lower.get("flow")) else set()
+
     @property
     def stated_speed(self) -> float:
         """The steady speed ratio, before patterns and controls."""

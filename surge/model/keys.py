@@ -172,6 +172,11 @@ class Element:
             for name in rival
         }
 
+    @classmethod
+    def hidden_by_values(cls, lower: Mapping[str, Any], upper: Mapping[str, Any]) -> set[str]:
+        """Further keys of ``lower`` that ``upper`` hides, where that depends on what both layers write."""
+        return set()
+
 
 def keys_of(element: type) -> Mapping[str, Key]:
     """The keys of an element class, by their spelling in the case file."""

@@ -143,6 +143,7 @@ class Assembler:
                 *unusual_values(tables, pipes),
                 *unused_keys(tables, merged),
                 *(notice for pipe in stated for notice in pipe.notices(fluid)),
+                *topology.series_notices(devices),
                 *topology.elevation_notices(junctions, devices, stated, named.get("junction", {})),
             )
             model = dataclasses.replace(model, notices=notices)

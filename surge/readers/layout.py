@@ -81,6 +81,7 @@ def overlaid(lower: Tables, upper: Mapping[str, Any], path: Path = ()) -> Tables
     if len(path) == 2 and (element := collections().get(path[1] if path[0] == "defaults" else path[0])):
         given = {name for name, value in upper.items() if not says(value, UNSET, NO_DEFAULT)}
         hidden = element.hidden_by(upper) & element.hidden_by(given)  # to remove a key hides no rival
+        hidden |= element.hidden_by_values(lower, {name: upper[name] for name in given}) - upper.keys()
     merged = {name: value for name, value in lower.items() if name not in hidden}
     for name, value in upper.items():
         beneath = merged.get(name)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from surge.devices.pump import Pump
 from surge.errors import nearest
 from surge.model.device import Boundary, Device, LinkDevice, NodeDevice, Placed
 from surge.model.junction import Junction
@@ -113,6 +114,15 @@ def _check_chainage(pipe: Pipe | None, chainage: float, path: str, reader: Value
         first, last = pipe.extent
         if not first - _CHAINAGE_SLACK <= chainage <= last + _CHAINAGE_SLACK:
             reader.refuse(path, f'{chainage:g} m is off pipe "{pipe.name}". Give {first:g} to {last:g} m.')
+
+
+def series_notices(devices: Iterable[Device]) -> Iterator[Notice]:
+    """Pumps at one chainage follow each other, though more often they are meant to stand side by side."""
+    first: dict[tuple[str, float | None], str] = {}
+    for pump in (device for device in devices if isinstance(device, Pump)):
+        if pump.pipe and (other := first.setdefault((pump.pipe, pump.chainage), pump.name)) != pump.name:
+            message = f'It shares its chainage with "{other}", so the two are in series.'
+            yield Notice("unusual_input", pump.name, f"{message} Side by side, they need from and to.")
 
 
 def elevation_notices(

@@ -96,3 +96,9 @@ def test_a_device_on_a_closed_pipe_is_told_unless_an_open_one_meets_it(chainage,
     burst = {"pipe": "old", "chainage": chainage, "diameter": 0.02}
     run = run_toml(RIG_R, {"pipe.old": old | {"closed": True}, "burst.it": burst, "settings.duration": 1})
     assert [notice.element for notice in run.notices if notice.code == "device_idle"] == idle
+
+
+@pytest.mark.parametrize(("chainage", "count"), [(100, 1), (200, 0)])
+def test_pumps_at_one_chainage_are_said_to_be_in_series(chainage, count):
+    booster = "pump.{} = {{ pipe = 'main', chainage = {}, flow = 0.1, head = 20 }}\n"
+    assert len(told(booster.format("first", 100) + booster.format("it", chainage), "unusual_input")) == count

@@ -415,3 +415,4 @@ def test_a_flow_keeps_the_curve_beneath_it_and_a_head_replaces_it():
     assert pump(DATASHEET, flow) == pump("flow = 0.5\n[defaults.pump]\n" + DATASHEET)
     assert pump(DATASHEET, flow) == pump(DATASHEET + "flow = 0.5")
     assert pump(DATASHEET, flow | head) == pump('power = "200 kW"', flow | head) == pump(DUTY)
+    assert pump(DATASHEET + DUTY, {"pump.set.flow": 0.3}) == pump(DUTY, {"pump.set.flow": 0.3})

@@ -9,7 +9,6 @@ from surge.design.loading import prepared
 from surge.design.sizing.export import case_text
 from surge.design.sizing.overlay import Overlay
 from surge.design.sizing.study import Study
-from surge.design.standard import design_scenarios
 from surge.readers.case import parse_case
 from tests.sizing.mains import AIR, RISING_MAIN, VESSEL
 
@@ -87,6 +86,5 @@ def test_with_elements_of_other_files_that_only_one_scenario_amends(tmp_path, sh
 
 def test_with_the_standard_scenarios(tmp_path):
     case = prepared(parse_case("standard_scenarios = true\n" + MAIN))
-    judged = design_scenarios(case)
-    for names in (judged, judged[:0:-1]):
+    for names in (case.scenarios, case.scenarios[:0:-1]):
         assert_reads_back(case, names, {AIR: 2.0}, tmp_path)

@@ -15,6 +15,7 @@ from surge.model.device import Device
 from surge.model.keys import Number, keys_of
 from surge.model.system import Model
 from surge.readers.case import CaseFile
+from surge.readers.plugins import device_kinds
 from surge.readers.toml_text import join_key, split_key
 from surge.readers.values import SI
 
@@ -79,12 +80,8 @@ class Overlay:
         if scenario not in self._designs:
             standard, model = standard_values(self.case, scenario), self._stated[scenario]
             design = {key: v for key, v in self._suited_to(model).items() if standard.get(key, v) == v}
-            for key, charge in standard.items():
-                if isinstance(charge, SI):  # a case file must give it its unit
-                    design.update(
-                        _as_values(owner(model, key), {split_key(key)[2]: round(charge, _DECIMALS)})
-                    )
-            self._designs[scenario] = design
+            charges = {key: round(v, _DECIMALS) for key, v in standard.items() if isinstance(v, SI)}
+            self._designs[scenario] = design | _with_units(charges)
         return self._designs[scenario]
 
     def _suited_to(self, model: Model) -> dict[str, Any]:
@@ -101,7 +98,7 @@ class Overlay:
         for identity, (device, own) in self._charges_in(scenario).items():
             first = self._first_charge(identity, scenario)
             if self._hold_gas or own != first:
-                yield from _as_values(device, first)
+                yield from _with_units({_dotted(device, name): v for name, v in first.items()}).items()
 
     def _first_charge(self, identity: tuple[Any, ...], scenario: str) -> dict[str, float]:
         """With its pressures as heads of the liquid of ``scenario``."""
@@ -109,7 +106,7 @@ class Overlay:
         device, charge = self._charges_in(first)[identity]
         there, here = (self.model(name, own_gas=True).fluid.specific_weight for name in (first, scenario))
         return {
-            name: round(value * there / here, _DECIMALS) if _is_pressure(device, name) else value
+            name: round(value * there / here, _DECIMALS) if _is_pressure(_dotted(device, name)) else value
             for name, value in charge.items()
         }
 
@@ -128,12 +125,20 @@ class Overlay:
         return self._own_charges[scenario]
 
 
-def _is_pressure(device: Device, name: str) -> bool:
-    return getattr(keys_of(type(device))[name].value_type, "dimension", None) == units.PRESSURE
+def _dotted(device: Device, name: str) -> str:
+    return join_key(device.kind, device.name, name)
 
 
-def _as_values(device: Device, charge: Mapping[str, float]) -> Iterator[tuple[str, Any]]:
-    for name, value in charge.items():
-        number = keys_of(type(device))[name].value_type
-        dotted = join_key(device.kind, device.name, name)
-        yield dotted, written(value, number) if isinstance(number, Number) else value
+def _number(dotted: str) -> Number | None:
+    kind, _, name = split_key(dotted)
+    found = keys_of(device_kinds()[kind])[name].value_type
+    return found if isinstance(found, Number) else None
+
+
+def _is_pressure(dotted: str) -> bool:
+    return (number := _number(dotted)) is not None and number.dimension == units.PRESSURE
+
+
+def _with_units(charges: Mapping[str, float]) -> dict[str, Any]:
+    """As a case file must give them."""
+    return {key: written(v, number) if (number := _number(key)) else v for key, v in charges.items()}
