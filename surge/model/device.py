@@ -14,6 +14,8 @@ from surge.model.laws import Law
 from surge.model.notice import Notice
 from surge.units import Dimension
 
+PLACE_KEYS = ("node", "pipe", "chainage")
+"""The keys that put a device at one point. A link may have two ends instead."""
 KINDS: dict[str, type[Device]] = {}
 """Every device class that has been defined, by the name of its table in a case file."""
 

@@ -60,12 +60,12 @@ def proposal_remarks(sizing: Sizing) -> list[str]:
     """Whether protection is needed, and why each proposal that is not ranked is not."""
     if not sizing.unprotected:
         return []
-    passed_over = [
-        f"Not judged, since they have protection of their own: {listed(sizing.not_judged)}. "
-        "To size for one, name it with --scenario."
-    ] * bool(sizing.not_judged)
+    passed_over, where = [], ""
+    if sizing.not_judged:
+        reason = f"Not judged, since they have protection of their own: {listed(sizing.not_judged)}."
+        passed_over = [f"{reason} To size for one, name it with --scenario."]
+        where = f" in {listed(sizing.unprotected.study.scenarios)}"
     if sizing.unprotected.feasible:
-        where = f" in {listed(sizing.unprotected.study.scenarios)}" * bool(passed_over)
         holds = "the system holds its limits as it stands, also at half the step"
         return [f"No protection is needed{where}: {holds}.", *passed_over]
     remarks = [" ".join(["Protection is needed.", *sizing.unprotected.obstacles]), *passed_over]

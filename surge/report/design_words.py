@@ -7,10 +7,9 @@ from collections.abc import Iterable, Mapping
 from surge.design.sizing.particulars import Particular
 from surge.design.sizing.result import StudyResult
 from surge.design.sizing.study import LIMITS
+from surge.model.device import PLACE_KEYS
 from surge.readers.toml_text import split_key
 from surge.report.display import Display, listed, significant
-
-_PLACE = ("node", "pipe", "chainage")
 
 
 def design_text(result: StudyResult, display: Display) -> str:
@@ -53,7 +52,7 @@ def _group(devices: Mapping[str, Mapping[str, list[str]]]) -> str:
     keys = {name: " and ".join(texts) for name, texts in next(iter(devices.values())).items()}
     if "chainage" in keys:
         keys["chainage"] = ", ".join(" and ".join(each["chainage"]) for each in devices.values())
-    order = sorted(keys, key=lambda name: _PLACE.index(name) if name in _PLACE else -1)
+    order = sorted(keys, key=lambda name: PLACE_KEYS.index(name) if name in PLACE_KEYS else -1)
     several = len(devices) > 1
     words = {name: name.replace("_", " ") for name in keys} | {"chainage": "chainage" + "s" * several}
     return f"{', '.join(devices)}{':' * several} {', '.join(f'{words[n]} {keys[n]}' for n in order)}"

@@ -11,7 +11,7 @@ from surge.design.keypaths import owner
 from surge.design.sizing.variables import written
 from surge.design.standard import redesigned, standard_source, standard_values
 from surge.design.trials.job import steady_state
-from surge.model.device import Device
+from surge.model.device import PLACE_KEYS, Device
 from surge.model.keys import Number, keys_of
 from surge.model.system import Model
 from surge.readers.case import CaseFile
@@ -20,7 +20,7 @@ from surge.readers.toml_text import join_key, split_key
 from surge.readers.values import SI
 
 _DECIMALS = 6
-_IDENTITY = ("kind", "name", "node", "pipe", "chainage")
+_IDENTITY = ("kind", "name", *PLACE_KEYS)
 
 _Charges = dict[tuple[Any, ...], tuple[Device, dict[str, float]]]
 

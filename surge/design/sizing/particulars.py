@@ -10,6 +10,7 @@ from typing import Any
 from surge import units
 from surge.design.keypaths import owner, value_at
 from surge.design.sizing.overlay import Overlay
+from surge.model.device import PLACE_KEYS
 from surge.model.keys import keys_of
 from surge.model.system import Model
 from surge.readers.toml_text import split_key
@@ -54,6 +55,4 @@ def _is_same(value: Any, other: Any) -> bool:
 def _setting(model: Model, key: str) -> tuple[object, ...]:
     """Where a device sits, and in what liquid."""
     device = owner(model, key)
-    return model.fluid.specific_weight, *(
-        getattr(device, name, None) for name in ("node", "pipe", "chainage")
-    )
+    return model.fluid.specific_weight, *(getattr(device, name, None) for name in PLACE_KEYS)

@@ -12,7 +12,7 @@ from typing import Any
 
 from surge.design.verdict import LimitCheck, Verdict, judge
 from surge.errors import InputError, SolverError, SurgeError
-from surge.model.device import Boundary
+from surge.model.device import PLACE_KEYS, Boundary
 from surge.model.network import wire
 from surge.model.notice import Notice
 from surge.model.system import Model
@@ -27,7 +27,7 @@ from surge.transient.simulate import simulate
 from surge.transient.stubs import FEW_REACHES, find_stubs
 
 _FEWEST_REACHES = 40  # across the system, however coarse a step is asked for
-_PLACING = ("node", "pipe", "chainage", "from_node", "to_node")
+_PLACING = (*PLACE_KEYS, "from_node", "to_node")
 _recent_states: collections.deque[tuple[object, SteadyState]] = collections.deque(maxlen=8)
 
 

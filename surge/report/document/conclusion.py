@@ -13,6 +13,7 @@ from surge.design.checks import Check
 from surge.design.sizing.result import StudyResult
 from surge.design.verdict import LimitCheck
 from surge.model.notice import Notice
+from surge.readers.toml_text import split_key
 from surge.report.design_words import design_text, sizes_text
 from surge.report.display import MOMENT, Display, listed
 from surge.report.document.provenance import assumed_keys
@@ -84,10 +85,11 @@ def _design_in_words(design: StudyResult, values: str, display: Display) -> str:
         device for model in design.case.models(design.study.scenarios).values() for device in model.devices
     )
     stated = {device.name for device in devices if getattr(device, "volume", None)}
+    stated |= {path[1] for path in map(split_key, design.design) if path[2:] == ("volume",)}
     sizes = [values] + [
         f"{name} total volume {display.text(figures['total_volume_m3'], units.VOLUME)}"
         for name, figures in design.vessels.items()
-        if name not in stated and not any(key.endswith(f"{name}.volume") for key in design.design)
+        if name not in stated
     ]
     return f"{design.study.title} ({'; '.join(filter(None, sizes))})" if any(sizes) else design.study.title
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from surge import units
 from surge.devices.pump import Pump
 from surge.errors import SurgeError
-from surge.model.device import Device, LinkDevice, NodeDevice, OperatingPoint, Outcome, Placed
+from surge.model.device import PLACE_KEYS, Device, LinkDevice, NodeDevice, OperatingPoint, Outcome, Placed
 from surge.model.keys import Nested, Number, OneOf, Series, ValueType, keys_of
 from surge.model.network import wire
 from surge.model.pipe import PipeMake
@@ -25,7 +25,7 @@ from surge.report.view import ScenarioView
 from surge.steady.solve import solve_steady
 from surge.steady.state import SteadyState
 
-_PLACING = ("node", "pipe", "chainage", "from", "to")
+_PLACING = (*PLACE_KEYS, "from", "to")
 _ROWS_SPELT_OUT = 4
 _SYSTEM_CURVE_UP_TO = 500  # nodes
 
