@@ -30,7 +30,7 @@ def _text(result: StudyResult, values: Iterable[Particular], display: Display) -
     devices: dict[tuple[str, ...], dict[str, list[str]]] = {}
     for each in values:
         *device, name = split_key(each.key)
-        scope = f" (in {listed(each.scenarios)})" if each.scenarios else ""
+        scope = f" (in {listed(each.scenarios, len(each.scenarios))})" if each.scenarios else ""
         devices.setdefault(tuple(device), {}).setdefault(name, []).append(_value(each, display) + scope)
     # Devices that differ only in their chainage, as a proposal's air valves do, are told together.
     alike: dict[object, list[tuple[str, ...]]] = {}

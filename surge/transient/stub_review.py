@@ -109,7 +109,7 @@ class StubReview:
                 yield Notice(
                     "coarse_grid",
                     grid.spans.pipes[span].name,
-                    f'The {grid.spans.length[span]:.1f} m of it beside "{stub.part.name}" are too short for '
+                    f'The {grid.spans.length[span]:.1f} m of it near "{stub.part.name}" are too short for '
                     "this time step, so pressures there may swing further than shown. To see how far, set "
                     f"settings.time_step to {stub.travel / _RESOLVED:.2g} s.",
                 )

@@ -56,3 +56,5 @@ def test_a_vessel_keeps_its_mass_of_gas():
         pressure = gas["working_pressure_m"] * fluid.specific_weight + fluid.atmospheric_pressure
         contents.append(pressure * gas["initial_air_volume_m3"])
     assert contents[1] == pytest.approx(contents[0], rel=1e-6)
+    charges = [each.scenarios for each in result.particulars if each.key.endswith("charge_pressure")]
+    assert charges == [("base",), ("diesel",)]

@@ -89,3 +89,17 @@ def test_a_saved_sweep_resumes_though_the_standard_scenarios_have_grown(tmp_path
         patch.setattr("surge.design.sweep_journal.__version__", "0.1.0")
         case.sweep(vary, scenarios=earlier, out=tmp_path, workers=1)
     assert case.sweep(vary, out=tmp_path, workers=1).resumed == len(earlier) < len(case.scenarios)
+
+
+def test_a_key_that_every_scenario_overrules_is_told():
+    case = surge.loads(f"standard_scenarios.closing_time = 60\n{RIG_R}", {"settings.time_step": 0.05})
+    for scenarios, told in ((["valve_closure"], True), (["valve_closure", "base"], False)):
+        runs = case.sweep({"valve.gate.closing_time": [1]}, scenarios=scenarios, workers=1).runs
+        assert ("unused_value" in runs[0].warnings) == told
+
+
+def test_a_proposal_for_one_standard_scenario_states_its_charge():
+    case = surge.loads(STANDARD + RISING_MAIN, {"reservoir.top.max_head": 76})
+    result = case.size("chamber", scenarios="power_failure_high_lift", workers=1).studies["chamber"]
+    (charge,) = (each.value for each in result.particulars if each.key.endswith("charge_pressure"))
+    assert charge == pytest.approx(case.steady("power_failure_high_lift").heads["station"] - 10, abs=1e-3)

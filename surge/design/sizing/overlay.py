@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
@@ -13,6 +14,7 @@ from surge.design.standard import redesigned, standard_source, standard_values
 from surge.design.trials.job import steady_state
 from surge.model.device import PLACE_KEYS, Device
 from surge.model.keys import Number, keys_of
+from surge.model.notice import Notice
 from surge.model.system import Model
 from surge.readers.case import CaseFile
 from surge.readers.plugins import device_kinds
@@ -41,8 +43,11 @@ class Overlay:
         hold_gas: bool = False,
         only_adds: bool = False,
     ) -> None:
-        self._case, self._stated, self._shared, self._hold_gas = case, stated, shared, hold_gas
-        self._only_adds = only_adds
+        self._case, self._stated, self._shared, self._only_adds = case, stated, shared, only_adds
+        # Typed into the case, these designs would otherwise have another charge than the one that is run.
+        starts_from_standard = only_adds and bool(standard_values(case, next(iter(stated))))
+        has_several_liquids = len({model.fluid.specific_weight for model in stated.values()}) > 1
+        self._hold_gas = hold_gas or starts_from_standard or has_several_liquids
         self._models: dict[object, Model] = {}
         self._designs: dict[str, dict[str, Any]] = {}
         self._own_charges: dict[str, _Charges] = {}
@@ -72,8 +77,20 @@ class Overlay:
 
     def _built(self, scenario: str, values: Mapping[str, Any]) -> Model:
         if (slot := (scenario, tuple(values.items()))) not in self._models:
-            self._models[slot] = self.case.model(scenario, values)
+            model = self.case.model(scenario, values)
+            self._models[slot] = dataclasses.replace(model, notices=(*model.notices, *self._overruled))
         return self._models[slot]
+
+    @cached_property
+    def _overruled(self) -> list[Notice]:
+        message = (
+            "Every scenario that is run here is a standard one that sets this itself. Add one that does not."
+        )
+        return [
+            Notice("unused_value", key, message)
+            for key in self._shared
+            if all(key not in self._design(name) for name in self._stated)
+        ]
 
     def _design(self, scenario: str) -> dict[str, Any]:
         """What the scenario would have if the design were typed into the case."""
