@@ -71,7 +71,7 @@ class Member(Generic[_Device]):
         if isinstance(valve, ControlValve):  # its opening is relative to that of the steady state
             return 1.0
         if isinstance(valve.opening, tuple):
-            return valve.opening[0][1] or max(row[1] for row in valve.opening)
+            return valve.opening[0][1] or _highest(valve.opening)
         return next(tau for tau in (valve.opening, valve.initial_opening, 1.0) if tau is not None)
 
     @property

@@ -27,7 +27,13 @@ def _require_above(bound: float, wanted: str, arguments: dict[str, float]) -> No
     mistakes = [
         Mistake(name, f"is {value!r}. Give {wanted}, in SI units.")
         for name, value in arguments.items()
-        if not np.all((bound < value) & (value < math.inf))
+        if not _lies_above(bound, value)
     ]
     if mistakes:
         raise InputError(*mistakes)
+
+
+def _lies_above(bound: float, value: float) -> bool:
+    """An array counts as a whole. A plain number is spared numpy's overhead, as each pipe comes here."""
+    holds = (bound < value) & (value < math.inf)
+    return holds is True or bool(np.all(holds))

@@ -115,7 +115,7 @@ class CaseFile:
 
     def scenario_tables(self, scenario: str = BASE, values: Mapping[str, Any] | None = None) -> Tables:
         """The tables of one scenario with all its layers, and then dotted ``values``, laid on."""
-        return without_unset(self._layered(self._lineage(scenario), values or {})[0])
+        return without_unset(self._layered(self._lineage(scenario), self._overriding(values or {}))[0])
 
     def draft(self, scenario: str = BASE, values: Mapping[str, Any] | None = None) -> Draft:
         """One scenario as far as it can be read, with its mistakes."""
@@ -136,12 +136,11 @@ class CaseFile:
                 if name != scenario:
                     _pass_over_scenario(overlay, reader)
         lineage = lineage or self._lineage(scenario, strict=False)
-        tables, unused = self._layered(lineage, values, as_written=False)
+        overrides = self._overriding(values)
+        tables, unused = self._layered(lineage, overrides, as_written=False)
         reader.mistakes += self.mistakes
         layers = [self.tables, self.overrides, *self.tables.get("scenario", {}).values()]
-        draft = self.assembler.draft(
-            tables, self._overriding(values), layers, self.header.title, scenario, reader
-        )
+        draft = self.assembler.draft(tables, overrides, layers, self.header.title, scenario, reader)
         model = draft.model
         model = dataclasses.replace(model, notices=(*model.notices, *unused)) if unused else model
         return Draft(model, [self.located(mistake, scenario) for mistake in draft.mistakes], draft.gaps)
@@ -226,7 +225,7 @@ class CaseFile:
         return self.assembler.layered([self.overrides, *_as_layers(values)])
 
     def _layered(
-        self, lineage: list[str], values: Mapping[str, Any], as_written: bool = True
+        self, lineage: list[str], overrides: Tables, as_written: bool = True
     ) -> tuple[Tables, list[Notice]]:
         overlays = [
             {k: v for k, v in self.tables["scenario"][name].items() if k not in keys_of(ScenarioHeader)}
@@ -234,7 +233,6 @@ class CaseFile:
         ]
         lay = self.assembler.layered
         tables, unused = lay([model_tables(self.tables), *overlays]), []
-        overrides = self._overriding(values)
         for kind, group in list(overrides.items()):
             for name, table in group.items() if isinstance(group, dict) and kind in collections() else ():
                 # A value for a device of other scenarios must not conjure half a device into this one.

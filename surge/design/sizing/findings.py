@@ -43,14 +43,14 @@ def findings(
     # The pressures are those of the case that is written out, whose vessels keep one charge.
     own = _part(checked, [each for each in checked.runs if each.step == "own" and not each.own_gas])
     half = [each for each in checked.runs if each.step == "half" and not each.own_gas]
+    overlay = problem.overlay(design)
     try:
-        values = {name: problem.overlay(design).values(name) for name in study.scenarios}
-        case = problem.overlay(design).case
+        values, case = {name: overlay.values(name) for name in study.scenarios}, overlay.case
     except SurgeError:
         values, case = {}, problem.case
     rest: tuple[Particular, ...] = ()
     with contextlib.suppress(SurgeError):  # the nearest miss may be impossible
-        rest = tuple(particulars(problem.overlay(design), problem.stated, design))
+        rest = tuple(particulars(overlay, problem.stated, design))
     if study.additions:  # a proposal searches along a route, and gives the chainage on the pipe that it found
         design |= {key: value for key, value in study.additions(design).items() if key in design}
     dimensions = {key: units.VOLUME for key in (*design, study.minimise) if key and key != COST}

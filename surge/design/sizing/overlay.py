@@ -58,7 +58,8 @@ class Overlay:
         case = self._case
         if self._only_adds or not any(standard_values(case, name) for name in self._stated):
             return case
-        return redesigned(case, self._suited_to(case.model(standard_source(case))))
+        source = standard_source(case)
+        return redesigned(case, self._suited_to(self._stated.get(source) or case.model(source)))
 
     def values(self, scenario: str) -> dict[str, Any]:
         """All that turns one scenario into the design, as a case file would give it."""

@@ -159,9 +159,9 @@ def measured_down_from(text: str) -> Literal["ground", "datum"] | None:
     >>> measured_down_from("Invert (m b.g.l.)"), measured_down_from("Level (m below sea level)")
     ('ground', 'datum')
     """
-    words = [token.lower() for token in _tokens(_plain(text))]
     if _OF_SIGN_OR_COVER.search(text):
         return None
+    words = _all_words(text)
     for word, *after in (words[at:] for at in range(len(words)) if words[at] in _DOWNWARDS):
         base = next((other for other in after if other not in ("the", "mean", "existing", "finished")), "")
         if word == "mbsl" or (not word.startswith("depth") and base in _DATUMS):
@@ -172,12 +172,12 @@ def measured_down_from(text: str) -> Literal["ground", "datum"] | None:
 
 
 def names_a_datum(text: str) -> bool:
-    return bool({token.lower() for token in _tokens(_plain(text))} & _DATUMS)
+    return not _DATUMS.isdisjoint(_all_words(text))
 
 
 def unit_of_markers(text: str) -> str | None:
     """The unit that "KP" (kilometre point) or "MP" (milepost) suggests. Some count them in metres."""
-    words = {token.lower() for token in _tokens(_plain(text))}
+    words = set(_all_words(text))
     return next((unit for unit, names in _COUNTED_IN.items() if words & names and "from" not in words), None)
 
 
@@ -273,6 +273,11 @@ def _is_known_word(word: str) -> bool:
         _FILLERS,
     )
     return any(word in words for words in (*vocabularies, *_NOT_THIS_COLUMN.values(), *_SYNONYMS.values()))
+
+
+def _all_words(text: str) -> list[str]:
+    """Units and datums too, which ``read_heading`` sets apart."""
+    return [token.lower() for token in _tokens(_plain(text))]
 
 
 def _plain(text: str) -> str:

@@ -56,14 +56,11 @@ def disorder(table: Table, series: Series, values: Sequence[Sequence[float]], re
 def refuse_legs(table: Table, column: Column) -> None:
     """A distance or a time that another column adds up is that of each leg, not that from the start."""
     found = table.header.candidates[column.name]
-    if column.number.dimension not in _RUNNING or len(found) > 1 or len(table.records) < 3:
+    is_chosen = column.name in dict(table.source.columns)
+    if column.number.dimension not in _RUNNING or is_chosen or len(found) > 1 or len(table.records) < 3:
         return
     for at, text in table.unused().items():
-        if (
-            _TOTAL.search(text)
-            and column.name not in dict(table.source.columns)
-            and _adds_up(table, found[0], at)
-        ):
+        if _TOTAL.search(text) and _adds_up(table, found[0], at):
             message = (
                 f"{table.label(found[0])} gives each leg, since {table.label(at)} adds it up. "
                 f'Take the total, as in columns = {{ {column.name} = "{text}" }}.'
