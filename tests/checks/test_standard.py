@@ -2,14 +2,11 @@
 
 import pytest
 
+import surge
 from surge import InputError
-from surge.model.network import wire
-from surge.readers.case import parse_case
-from surge.steady.solve import solve_steady
-from surge.studies.scenarios.loading import prepared
-from surge.studies.scenarios.running import run_scenarios
 from surge.transient.setup.parts import start_parts
 from tests.checks.systems import RISING_MAIN, VESSEL
+from tests.devices.rig import AIR_HEAD
 from tests.rigs import RIG_R
 from tests.shared_data import shared
 
@@ -23,11 +20,17 @@ PUMPED = ["power_failure", "unprotected", "one_pump_trip", "pump_start", "pump_s
 
 
 def standard(text, values=None, keys="true", folder="."):
-    return prepared(parse_case(f"standard_scenarios = {keys}\n{text}", folder, values))
+    return surge.loads(f"standard_scenarios = {keys}\n{text}", values, folder=folder)
 
 
 def parts(case, scenario):
-    return {part.name: part for part in start_parts(solve_steady(wire(case.model(scenario))))}
+    """No public name shows what a standard scenario has made of each device."""
+    return {part.name: part for part in start_parts(case.steady(scenario))}
+
+
+def omissions(case):
+    """The warnings about the list of scenarios, which a sweep carries."""
+    return case.sweep({"fluid.density": [1000]}, scenarios="no_event", workers=1).notices
 
 
 def events(case, scenario):
@@ -54,7 +57,7 @@ def test_a_rising_main_gets_the_whole_list():
     for name, flywheel in (("unprotected", 0), ("out_of_service_vessel", 3)):
         assert "vessel" not in parts(case, name)
         assert parts(case, name)["duty"].device.flywheel == flywheel
-    assert case.scenario_title("pump_stop") == "Normal stop in an assumed 30 s"
+    assert case.titles["pump_stop"] == "Normal stop in an assumed 30 s"
 
 
 def test_only_the_lists_own_names_are_for_comparison():
@@ -70,11 +73,11 @@ def test_a_power_failure_is_run_at_every_corner_of_the_levels_with_one_charge_of
     corners = {"high_flow": (11, 67), "high_lift": (8, 74), "high_level": (11, 74), "low_level": (8, 67)}
     assert case.scenarios[2:6] == [f"power_failure_{ending}" for ending in corners]
     assert case.scenarios[6:] == [f"{name}_high_{what}" for name in PUMPED[1:] for what in ("flow", "lift")]
-    results = run_scenarios(case)
+    results = case.run()
     for ending, heads in corners.items():
         steady = results[f"power_failure_{ending}"].transient.steady.heads
         assert (steady["sump"], steady["top"]) == heads
-    air = results["base"].transient.model.fluid.atmospheric_head
+    air = AIR_HEAD
     vessels = [
         r.transient.devices["vessel"].figures for r in results.values() if "vessel" in r.transient.devices
     ]
@@ -105,7 +108,7 @@ def test_times_and_the_protected_scenario_can_be_stated():
     protected = VESSEL.replace("[air_chamber", "[scenario.safe.air_chamber")
     case = standard(RISING_MAIN + protected, keys='{ based_on = "safe", ramp_time = "12 s" }')
     assert events(case, "pump_stop") == {"duty": (0, 12)}
-    assert case.scenario_title("pump_stop") == "Normal stop in 12 s"
+    assert case.titles["pump_stop"] == "Normal stop in 12 s"
     assert "vessel" in parts(case, "power_failure")
     assert events(standard(RIG_R + "closing_time = 7", keys="{ closing_time = 20 }"), "valve_closure") == {
         "gate": (0, 20)
@@ -154,12 +157,12 @@ def test_a_signal_that_goes_with_the_power_failure_is_kept_for_it_alone():
     assert list(events(case, "pump_stop")) == ["duty"]
 
 
-def test_a_start_that_is_impossible_is_left_out_and_named():
+def test_a_start_that_is_impossible_is_left_out_and_named(caplog):
     """At rest the station stands at the delivery level, which is above the relief valve's setting."""
     text = RISING_MAIN + '[relief_valve.rv]\nnode = "station"\ndiameter = 0.1\nset_pressure = "1 m"\n'
-    case = standard(text)
-    assert "pump_start" not in case.scenarios
-    assert ["relief_valve.rv" in notice.message for notice in case.omissions] == [True]
+    with caplog.at_level("INFO", logger="surge"):
+        assert "pump_start" not in standard(text).scenarios
+    assert ["relief_valve.rv" in message for message in caplog.messages] == [True]
 
 
 @pytest.mark.parametrize("name", ["Net3", "Tnet3", "L-TOWN", "valves2", "anytown", "coastal_ky4"])
@@ -173,13 +176,13 @@ def test_a_network_gets_a_few_scenarios_that_all_start(name):
 @pytest.mark.parametrize(("name", "level"), [("min_head", 151), ("max_head", 149)])
 def test_a_level_on_the_wrong_side_of_the_head_is_refused(name, level):
     with pytest.raises(InputError, match=f"{name}: {level} m is .* head, 150 m"):
-        parse_case(RIG_R).model(values={f"reservoir.top.{name}": level})
+        surge.loads(RIG_R, {f"reservoir.top.{name}": level})
 
 
 def test_a_value_that_is_set_lies_under_the_standard_scenarios():
     case = standard(RISING_MAIN, {"pump.duty.trip_at": 3})
     assert (events(case, "power_failure"), events(case, "no_event")) == ({"duty": (3,)}, {})
-    assert not case.omissions
+    assert not omissions(case)
 
 
 def test_a_value_that_is_set_lies_over_a_scenario_that_builds_on_a_standard_one():
@@ -193,7 +196,7 @@ def test_an_event_with_neither_pump_nor_valve_is_run_at_each_level():
     text = RIG_R.partition("[valve.gate]")[0].replace("[reservoir.outlet]\nhead = 0\n", "")
     text = text.replace("head = 150", "head = 150\nmin_head = 140\nmax_head = 155")
     case = standard(text.replace("[junction.end]", "[junction.end]\ndemand = [[0, 0.1], [0.5, 0]]"))
-    results = run_scenarios(case, ["event_high_flow", "event_low_level"])
+    results = case.run(["event_high_flow", "event_low_level"])
     joukowsky = 1000 * 0.1 / 0.19635 / 9.80665
     assert results["event_high_flow"].transient.max_pressure == pytest.approx(155 + joukowsky, abs=0.05)
     assert results["event_low_level"].transient.min_pressure == pytest.approx(140 - joukowsky, abs=0.05)

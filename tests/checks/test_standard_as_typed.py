@@ -4,7 +4,7 @@ import pytest
 
 import surge
 from tests.checks.systems import RISING_MAIN
-from tests.checks.test_standard import events, parts, standard
+from tests.checks.test_standard import events, omissions, parts, standard
 from tests.rigs import RIG_R
 
 SHORT = "settings = { duration = 20, time_step = 0.02 }\n"
@@ -46,7 +46,7 @@ def test_a_power_failure_keeps_the_closure_that_goes_with_the_trip(more):
     case = standard(UNCHECKED + more)
     assert_alike(UNCHECKED + more, "power_failure", UNCHECKED + more)
     assert events(case, "no_event") == {}
-    assert not case.omissions
+    assert not omissions(case)
 
 
 def test_only_the_set_that_trips_closes_its_valve():
@@ -73,7 +73,7 @@ def test_a_closure_keeps_its_delay_when_its_pump_trips_with_the_others():
 )
 def test_a_closure_that_a_power_failure_leaves_out_is_named(more, name):
     case = standard(UNCHECKED + more)
-    assert [(notice.code, notice.element) for notice in case.omissions] == [("scenario_left_out", name)]
+    assert [(notice.code, notice.element) for notice in omissions(case)] == [("scenario_left_out", name)]
     assert [len(times) for times in events(case, "power_failure").values()] == [1]
 
 
@@ -85,7 +85,7 @@ def test_a_closure_from_the_defaults_is_cancelled_for_one_valve_and_kept_for_the
     assert events(case, "valve_closure_gate") == {"gate": (0, 5)}
     assert events(case, "valve_closure_inline") == {"inline": (0, 7 if own else 5)}
     assert events(case, "valve_opening_gate") == {"gate": (0, 60)}
-    assert not [notice for model in case.models().values() for notice in model.notices]
+    assert not [notice for name in case.scenarios for notice in case.steady(name).notices]
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,9 @@ def test_a_closure_from_the_defaults_is_cancelled_for_one_valve_and_kept_for_the
 )
 def test_keys_in_the_defaults_give_the_same_scenarios_as_in_the_pump(keys):
     usual, own = standard(f"{RISING_MAIN}[defaults.pump]\n{keys}"), standard(RISING_MAIN + keys)
-    assert usual.models() == own.models()
+    assert usual.scenarios == own.scenarios
+    for name in own.scenarios:
+        assert usual.steady(name).network.model == own.steady(name).network.model
 
 
 RUN_UP = "speed_schedule = [[0, 0], [5, 1]]\n"
@@ -141,8 +143,10 @@ def test_a_pump_with_no_check_valve_starts_and_stops_against_its_outlet_valve(sc
 
 def test_a_far_closure_is_named_only_where_the_case_has_it_with_a_trip():
     gate = outlet_valve("closing_time = 2", chainage=900)
-    assert not standard(RISING_MAIN + gate).omissions
-    assert [notice.element for notice in standard(RISING_MAIN + "trip_at = 0\n" + gate).omissions] == ["gate"]
+    assert not omissions(standard(RISING_MAIN + gate))
+    assert [notice.element for notice in omissions(standard(RISING_MAIN + "trip_at = 0\n" + gate))] == [
+        "gate"
+    ]
 
 
 def test_a_washout_stays_shut_when_a_pump_is_taken_as_running():

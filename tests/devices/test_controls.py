@@ -12,7 +12,7 @@ import pytest
 import surge
 from surge import InputError
 from tests.devices.rig import IMPEDANCE, at, notices, rig
-from tests.rigs import RIG_R, model_of, run_toml
+from tests.rigs import RIG_R, run_toml
 from tests.shared_data import ROOT
 
 LINE = """
@@ -297,7 +297,7 @@ def test_a_control_that_watches_nothing_is_refused_by_name(key, value, words):
 
 def test_a_valve_that_its_condition_would_not_move_is_refused():
     with pytest.raises(InputError, match=r"valve\.inlet\.close_when.*closing_time"):
-        model_of(TO_A_TANK, {"valve.inlet.close_when": {"flow_above": 1}})
+        surge.loads(TO_A_TANK, {"valve.inlet.close_when": {"flow_above": 1}})
 
 
 def test_the_plug_in_of_the_manual_opens_on_its_condition(tmp_path):

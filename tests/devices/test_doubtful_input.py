@@ -3,8 +3,6 @@
 import pytest
 
 import surge
-from surge.model.keys import keys_of
-from surge.system.outline import element_kinds
 from tests.rigs import RIG_R, run_toml
 
 
@@ -83,10 +81,11 @@ def test_a_key_that_declines_its_default_is_not_blamed():
 
 
 def test_every_need_names_keys_that_exist():
-    for device in element_kinds().values():
+    contents = surge.loads(RIG_R).contents()
+    for kind, device in contents.kinds.items():
+        declared = {name.split(".")[0] for name in contents.keys(f"{kind}.it")}
         for need in getattr(device, "key_needs", ()):
-            names = [need.key, *need.companions]
-            assert {name.split(".")[0] for name in names} <= keys_of(device).keys()
+            assert {name.split(".")[0] for name in (need.key, *need.companions)} <= declared
 
 
 @pytest.mark.parametrize(("chainage", "idle"), [(10, ["it"]), (0, [])])

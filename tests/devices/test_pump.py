@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
+import surge
 from surge import InputError
 from surge.hydraulics.suter import FourQuadrant
-from surge.transient.simulate import simulate
-from tests.rigs import model_of, run_toml
+from tests.rigs import run_toml
 
 # No friction, so that a lift of 60 m is the rated point.
 SYSTEM = """
@@ -266,7 +266,7 @@ def test_a_table_is_read_from_a_file_in_degrees(tmp_path):
     assert head(run_toml(SYSTEM + pump, own, folder=tmp_path)) == pytest.approx(head(run(pump)), abs=0.05)
     np.savetxt(tmp_path / "own.csv", rows[:271], delimiter=",", header="x (deg),WH,WB", comments="")
     with pytest.raises(InputError, match=r"pump\.set\.characteristic.*0 to 4\.712"):
-        model_of(SYSTEM + pump, own, folder=tmp_path)
+        surge.loads(SYSTEM + pump, own, folder=tmp_path)
 
 
 def test_only_the_estimates_that_a_run_uses_are_flagged():
@@ -387,7 +387,7 @@ def test_a_run_without_a_duration_waits_for_a_heavy_flywheel():
 )
 def test_a_mistake_is_named(pump, named):
     with pytest.raises(InputError, match=named):
-        model_of(SYSTEM + pump)
+        surge.loads(SYSTEM + pump)
 
 
 OPEN_ENDED = SYSTEM.replace("duration = 20\n", "")
@@ -398,7 +398,7 @@ def test_a_run_waits_for_the_peak_that_comes_with_runaway(inertia):
     text = OPEN_ENDED + RADIAL + "check_valve = false\ntrip_at = 0\n"
     values = {"pump.set.inertia": inertia, "pipe.main.length": 100, "pipe.main.friction_factor": 0.1}
     own = run_toml(text, values)
-    long = simulate(model_of(text, values | {"settings.duration": 1500}), check_step=False)
+    long = run_toml(text, values | {"settings.duration": 1500})
     assert own.max_pressure == pytest.approx(long.max_pressure, abs=0.05)
     assert speed(own).min() == pytest.approx(speed(long).min(), rel=0.01)
     assert "run_too_short" not in {notice.code for notice in own.notices}
@@ -411,7 +411,8 @@ def test_tripping_a_pump_at_rest_says_that_nothing_happens():
 
 def test_a_flow_keeps_the_curve_beneath_it_and_a_head_replaces_it():
     def pump(text, values=None):
-        return next(each for each in model_of(SYSTEM + text, values).devices if each.name == "set")
+        keys = surge.loads(SYSTEM + text, values).contents().keys("pump.set")
+        return {name: key.value for name, key in keys.items()}
 
     flow, head = {"pump.set.flow": 0.5}, {"pump.set.head": 60}
     assert pump(DATASHEET + DUTY, flow) == pump(DATASHEET + DUTY)

@@ -10,8 +10,8 @@ from scipy.integrate import solve_ivp
 from surge.devices.pumps.pump import Pump
 from surge.hydraulics.pump_curves import curve_through
 from surge.hydraulics.suter import RATED_ANGLE, FourQuadrant, table_faults
-from surge.model.device import OperatingPoint
 from surge.model.fluid import FluidKeys
+from surge.plugin import OperatingPoint
 from tests.shared_data import shared
 
 WATER = FluidKeys().resolved()

@@ -6,7 +6,7 @@ import pytest
 import surge
 from surge import InputError
 from tests.devices.rig import AIR_HEAD, G, at, notices, rig
-from tests.rigs import RIG_R, model_of, run_toml, seeds
+from tests.rigs import RIG_R, run_toml, seeds
 
 BARE = RIG_R.replace("diameter = 0.5\nloss_coefficient = 11342.315156", "")
 BARS = 150 * 1000 * G / 1e5  # the valve takes the whole head
@@ -48,8 +48,8 @@ def test_a_table_of_kv_closes_like_the_same_characteristic():
 
 
 def test_a_kv_in_a_scenario_replaces_the_loss_coefficient():
-    (gate,) = (d for d in model_of(RIG_R, {"valve.gate.kv": 50}).devices if d.name == "gate")
-    assert (gate.kv, gate.loss_coefficient) == (50, None)
+    keys = surge.loads(RIG_R, {"valve.gate.kv": 50}).contents().keys("valve.gate")
+    assert (keys["kv"].value, keys["loss_coefficient"].value) == (50, None)
 
 
 @pytest.mark.parametrize(

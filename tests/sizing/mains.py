@@ -1,14 +1,11 @@
 """Small systems to size, and shortcuts for sizing them."""
 
-import subprocess
 import sys
 from pathlib import Path
 
+import surge
 from surge.readers.case import parse_case
 from surge.studies.scenarios.loading import prepared
-from surge.studies.sizing.run import size
-from surge.studies.verdict import judge
-from surge.transient.simulate import simulate
 
 CASES = Path(__file__).parents[2] / "cases"
 AIR, LOSS, VOLUME = (f"air_chamber.vessel.{name}" for name in ("air_volume", "inflow_loss", "volume"))
@@ -117,17 +114,16 @@ def case_of(text, study=None, values=None):
 
 
 def sized(text, vary, values=None, **study):
-    return size(case_of(text, {"vary": vary, **study}, values), workers=1).studies["study"]
+    case = surge.loads(text, {**(values or {}), "sizing.study": {"vary": vary, **study}})
+    return case.size(workers=1).studies["study"]
 
 
 def passes(case, values, scenario="base"):
-    """By a plain run, with nothing of the sizing."""
-    return judge(simulate(case.model(scenario, values), histories=False)).passes
+    """By a plain run, with nothing of the sizing, and with any guessed input at its likeliest value."""
+    reasons = case.with_values(values).simulate(scenario).verdict.reasons
+    return all(reason.code == "rests_on_guess" for reason in reasons)
 
 
 def command(*arguments):
+    """The words that start the program in a process of its own."""
     return [sys.executable, "-m", "surge", *map(str, arguments)]
-
-
-def surge(*arguments):
-    return subprocess.run(command(*arguments), capture_output=True, text=True, timeout=300)

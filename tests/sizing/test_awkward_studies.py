@@ -5,11 +5,10 @@ import re
 import numpy as np
 import pytest
 
+import surge
 from benchmarks.studies import ONE_VARIABLE, random_study
-from surge.readers.case import parse_case
 from surge.studies.sizing import strategies
-from surge.studies.sizing.run import size
-from surge.transient.simulate import simulate
+from tests.rigs import run_toml
 from tests.sizing.mains import (
     AIR,
     FLYWHEEL,
@@ -32,14 +31,15 @@ WIDTH, THROTTLE = "surge_tank.shaft.diameter", "surge_tank.shaft.inflow_loss"
 )
 def test_a_range_that_is_far_too_wide_gives_the_same_answer(key, ends, values):
     result = sized(RISING_MAIN + VESSEL, {key: ends}, values)
-    assert result.feasible and passes(result.case, result.design) and result.simulations <= 25
-    assert not passes(result.case, {key: 0.97 * result.design[key]})
+    case = surge.loads(RISING_MAIN + VESSEL, values)
+    assert result.feasible and passes(case, result.design) and result.simulations <= 25
+    assert not passes(case, {key: 0.97 * result.design[key]})
 
 
 def test_the_least_vessel_of_a_catalogue_is_found_when_only_just_enough():
-    case = parse_case(RISING_MAIN + VESSEL)
+    case = surge.loads(RISING_MAIN + VESSEL)
     assert passes(case, {AIR: 1.0})
-    needed = simulate(case.model(values={AIR: 1.0})).devices["vessel"].figures["required_volume_m3"]
+    needed = run_toml(RISING_MAIN + VESSEL, {AIR: 1.0}).devices["vessel"].figures["required_volume_m3"]
     enough = round(1.02 * needed, 2)
     result = sized(RISING_MAIN + VESSEL, {AIR: [0.01, 5], VOLUME: [1, enough, 4, 8]}, minimise=VOLUME)
     assert result.design[VOLUME] == enough
@@ -48,9 +48,11 @@ def test_the_least_vessel_of_a_catalogue_is_found_when_only_just_enough():
 def test_a_throttled_tank_follows_its_top():
     """The best throttle takes the whole 4 m that is allowed at the first flow: k = 4 / 0.1^2."""
     result = sized(STOPPED_FLOW + SHAFT, {WIDTH: [0.2, 15], THROTTLE: [0, 5000]}, minimise=WIDTH)
-    smaller = {WIDTH: 0.985 * result.design[WIDTH]}
+    smaller = {WIDTH: [0.985 * result.design[WIDTH]], THROTTLE: np.arange(300.0, 600, 10)}
     assert result.feasible and result.design[THROTTLE] == pytest.approx(400, rel=0.3)
-    assert not any(passes(result.case, {**smaller, THROTTLE: k}) for k in np.arange(300.0, 600, 10).tolist())
+    assert {run.verdict for run in surge.loads(STOPPED_FLOW + SHAFT).sweep(smaller, workers=1).runs} == {
+        "fail"
+    }
 
 
 def test_the_nearest_miss_of_a_tank_that_spills_is_the_widest():
@@ -71,15 +73,16 @@ def test_an_answer_holds_when_it_is_typed_into_a_scenario_of_lower_pressure():
     values = {"limits.max_pressure": "200 m", "limits.min_pressure": "0.4 m"}
     text = RISING_MAIN.replace("head = 70", "head = 80") + VESSEL + low
     result = sized(text, {AIR: [0.01, 50]}, values, scenarios=["base", "low"])
-    assert passes(result.case, result.design, "low") and result.simulations <= 50
-    assert not passes(result.case, {AIR: 0.97 * result.design[AIR]}, "low")
+    case = surge.loads(text, values)
+    assert passes(case, result.design, "low") and result.simulations <= 50
+    assert not passes(case, {AIR: 0.97 * result.design[AIR]}, "low")
 
 
 @pytest.mark.parametrize("seed", [202, 246, 431, 556])
 def test_answers_that_fail_at_half_the_step_are_mended_within_25_runs(seed):
-    case = parse_case(random_study(seed, ONE_VARIABLE, coarse=True))
-    result = size(case, workers=1).studies["study"]
-    scenarios, step = result.study.scenarios, case.model().settings.time_step
+    case = surge.loads(random_study(seed, ONE_VARIABLE, coarse=True))
+    result = case.size(workers=1).studies["study"]
+    scenarios, step = list(result.scenarios), case.contents().keys("settings")["time_step"].value
     assert result.simulations <= 25 * len(scenarios)
     designs = [{**result.design, "settings.time_step": each} for each in (step, step / 2)]
     assert result.feasible == all(passes(case, design, name) for design in designs for name in scenarios)
@@ -88,7 +91,7 @@ def test_answers_that_fail_at_half_the_step_are_mended_within_25_runs(seed):
 def test_a_search_that_starts_again_at_a_finer_step_finds_what_that_step_alone_does():
     text, key = random_study(101, ONE_VARIABLE, coarse=True), "surge_tank.tower.diameter"
     again, fine = (
-        size(parse_case(each), workers=1).studies["study"].design[key]
+        surge.loads(each).size(workers=1).studies["study"].design[key]
         for each in (text, re.sub(r"time_step = .*", "", text))
     )
     assert again == pytest.approx(fine, rel=0.05)
@@ -102,7 +105,7 @@ def test_a_search_that_runs_out_says_where_a_better_design_may_lie(monkeypatch):
     result = sized(RISING_MAIN, {FLYWHEEL: [0, 500]})
     (notice,) = (each for each in result.notices if each.code == "search_unfinished")
     low, high = map(float, re.search(r"from (\S+) to (\S+)", notice.message).groups())
-    assert passes(result.case, result.design) and low < least.design[FLYWHEEL] < high
+    assert passes(surge.loads(RISING_MAIN), result.design) and low < least.design[FLYWHEEL] < high
 
 
 @pytest.mark.parametrize("priced", [VOLUME, "defaults.pipe.minor_loss"])

@@ -9,16 +9,10 @@ from pathlib import Path
 
 import pytest
 
+import surge
 from surge import InputError
-from surge.cli.sweep import parse_axis
-from surge.readers.case import parse_case
-from surge.studies.sizing.run import size
-from surge.studies.sizing.study import read_studies
-from surge.studies.sweeps.axes import Span
-from surge.studies.sweeps.sweep import sweep
-from surge.transient.simulate import simulate
-from tests.rigs import load_case
-from tests.sizing.mains import AIR, FLYWHEEL, LOSS, RISING_MAIN, VESSEL, VOLUME, case_of, command, surge
+from tests import rigs
+from tests.sizing.mains import AIR, FLYWHEEL, LOSS, RISING_MAIN, VESSEL, command
 
 STUDY = '[sizing.wheel]\nvary = { "pump.duty.flywheel" = [0, 500] }\n'
 
@@ -54,7 +48,7 @@ def file(tmp_path):
 def test_mistakes_are_named_with_their_line(lines, named):
     head = f"{RISING_MAIN}{VESSEL}[sizing.study]\n"
     with pytest.raises(InputError, match=named) as raised:
-        read_studies(parse_case(head + lines))
+        surge.loads(head + lines)
     assert raised.value.mistakes[0].line == head.count("\n") + 1
 
 
@@ -65,40 +59,41 @@ def test_mistakes_come_all_at_once():
         + 'scenarios = ["x"]\nseeed = 1\n[costs]\nflywheel = -1\n[uncertainty]\ninertia = 3'
     )
     with pytest.raises(InputError) as raised:
-        read_studies(parse_case(text))
+        surge.loads(text)
     assert len(raised.value.mistakes) == 4
 
 
 def test_a_case_without_limits_cannot_be_sized():
     with pytest.raises(InputError, match="nothing to size for"):
-        size(case_of(RISING_MAIN, values={"limits": "unset"}))
+        surge.loads(RISING_MAIN, {"limits": "unset"}).size()
 
 
 def test_size_writes_a_design_that_passes(file):
-    done = surge("size", file, "--json", "--out", file.parent / "out")
+    done = rigs.command("size", file, "--json", "--out", file.parent / "out")
     study = json.loads(done.stdout)["studies"]["wheel"]
-    rerun = surge("run", file.parent / "out" / "wheel.design.toml", "--json", "--strict")
-    assert (done.returncode, rerun.returncode) == (0, 0)
+    rerun = rigs.command("run", file.parent / "out" / "wheel.design.toml", "--json", "--strict")
+    assert (done.exit_code, rerun.exit_code) == (0, 0)
     assert json.loads(rerun.stdout)["scenarios"]["base"]["max_pressure_m"] == study["max_pressure_m"]
     assert (file.parent / "out" / "wheel.extremes.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_exit_status(file):
+def test_exit_status(file, caplog):
     (earlier := file.parent / "wheel.design.toml").write_text("# edited")
-    missed = surge("size", file, "--set", "limits.max_pressure=60 m", "--out", file.parent)
-    assert missed.returncode == 1 and "No search was made" in missed.stdout
-    assert "earlier run, and NOT part of these results: wheel.design.toml." in missed.stderr
+    missed = rigs.command("size", file, "--set", "limits.max_pressure=60 m", "--out", file.parent)
+    assert missed.exit_code == 1 and "No search was made" in missed.stdout
+    assert "earlier run, and NOT part of these results: wheel.design.toml." in caplog.text
     assert earlier.read_text() == "# edited"
-    unknown = surge("size", file, "--study", "weel")
+    unknown = subprocess.run(command("size", file, "--study", "weel"), capture_output=True, text=True)
     assert unknown.returncode == 2 and '"wheel"' in unknown.stderr
 
 
-def test_sweep_gives_what_single_runs_give_and_survives_impossible_ones():
-    case = case_of(RISING_MAIN + VESSEL, values={VOLUME: 3})
-    result = sweep(case, {AIR: Span("500 L", 3.5, 3), LOSS: [0, 1e4]}, workers=2)
-    assert [run.values for run in result.runs] == [(air, loss) for air in (0.5, 2, 3.5) for loss in (0, 1e4)]
-    assert result.runs[3].max_pressure == simulate(case.model(values={AIR: 2, LOSS: 1e4})).max_pressure
-    assert [run.failures for run in result.runs[4:]] == [["impossible"]] * 2
+def test_sweep_gives_what_single_runs_give_and_survives_impossible_ones(file):
+    file.write_text(RISING_MAIN + VESSEL + "volume = 3")
+    axes = "--vary", f"{AIR}=500 L:3.5:3", "--vary", f"{LOSS}=0,1e4"
+    runs = json.loads(rigs.command("sweep", file, *axes, "--workers", 2, "--json").stdout)["runs"]
+    assert [run["values"] for run in runs] == [{AIR: air, LOSS: k} for air in (0.5, 2, 3.5) for k in (0, 1e4)]
+    assert runs[3]["max_pressure_m"] == rigs.run_file(file, {AIR: 2, LOSS: 1e4}).max_pressure
+    assert [run["failures"] for run in runs[4:]] == [["impossible"]] * 2
 
 
 @pytest.mark.parametrize(
@@ -113,27 +108,29 @@ def test_sweep_gives_what_single_runs_give_and_survives_impossible_ones():
         ("x=1,2", "unknown key"),
     ],
 )
-def test_sweep_refuses(text, named):
+def test_sweep_refuses(file, text, named):
     with pytest.raises(InputError, match=named):
-        sweep(case_of(RISING_MAIN), dict([parse_axis(FLYWHEEL + text)]))
+        rigs.command("sweep", file, "--vary", FLYWHEEL + text)
 
 
 def test_journal_survives_a_torn_line_and_knows_a_changed_case(tmp_path):
-    journal, vary = tmp_path / "journal", {FLYWHEEL: Span(0, 50, 5)}
-    first = sweep(case_of(RISING_MAIN), vary, journal=journal, workers=1)
+    def swept(values=None):
+        case = surge.loads(RISING_MAIN, values)
+        return case.sweep({FLYWHEEL: [0, 12.5, 25, 37.5, 50]}, out=tmp_path, workers=1).to_json()
+
+    journal, first = tmp_path / "sweep.journal", swept()
     journal.write_bytes(journal.read_bytes().replace(b"fail", b"pass", 1)[:-20])
-    second = sweep(case_of(RISING_MAIN), vary, journal=journal, workers=1)
-    assert (second.resumed, second.runs) == (3, first.runs)
-    assert sweep(case_of(RISING_MAIN), vary, journal=journal).resumed == 5
-    changed = case_of(RISING_MAIN, values={"pipe.main.wave_speed": 900})
-    assert sweep(changed, vary, journal=journal, workers=1).resumed == 0
+    second = swept()
+    assert (second["resumed"], second["runs"]) == (3, first["runs"])
+    assert swept()["resumed"] == 5
+    assert swept({"pipe.main.wave_speed": 900})["resumed"] == 0
 
 
 def test_a_sweep_saved_by_another_release_stays_whole_and_is_run_again(tmp_path):
     saved = shutil.copytree(Path(__file__).parent / "saved_by_0.1.0", tmp_path / "saved")
     before = (saved / "sweep.journal").read_bytes()
     arguments = "sweep", saved / "case.toml", "--vary", f"{AIR}=0.5,2,3", "--out", saved
-    result = json.loads(surge(*arguments, "--json").stdout)
+    result = json.loads(rigs.command(*arguments, "--json").stdout)
     assert (result["resumed"], result["simulations"]) == (0, 6)
     assert (saved / "sweep.journal").read_bytes().startswith(before)
 
@@ -142,12 +139,12 @@ def test_journal_knows_files_that_change_places(tmp_path):
     tables = {"a.csv": "time,flow\n0,0.01\n1,0\n", "b.csv": "time,flow\n0,0.02\n1,0\n"}
     demands = "".join(f'[demand.{name[0]}]\nnode = "station"\nflow = "{name}"\n' for name in tables)
     (tmp_path / "case.toml").write_text(RISING_MAIN + demands)
-    journal = tmp_path / "journal"
 
     def resumed(*contents):
         for name, content in zip(tables, contents, strict=True):
             (tmp_path / name).write_text(content)
-        return sweep(load_case(tmp_path / "case.toml"), {FLYWHEEL: [5]}, journal=journal, workers=1).resumed
+        case = surge.load(tmp_path / "case.toml")
+        return case.sweep({FLYWHEEL: [5]}, out=tmp_path / "out", workers=1).to_json()["resumed"]
 
     first, second = tables.values()
     assert resumed(first, second) == 0
@@ -170,7 +167,7 @@ def test_interrupted_sweep_resumes(file, how):
         process.send_signal(getattr(signal, how))
         process.communicate(timeout=60)  # ends only once the workers have let go of the pipe too
     assert process.returncode != 0 and not (out / "sweep.csv").exists()
-    resumed = json.loads(surge(*arguments, "--out", out, "--json").stdout)
+    resumed = json.loads(rigs.command(*arguments, "--out", out, "--json").stdout)
     assert resumed["resumed"] > 3 and resumed["resumed"] + resumed["simulations"] == 120
     with (out / "sweep.csv").open() as table:
         highest = [float(row["Highest (m)"]) for row in csv.DictReader(table)]

@@ -4,9 +4,7 @@ import pytest
 
 import surge
 from surge import InputError
-from surge.studies.sizing.run import size
-from surge.transient.simulate import simulate
-from tests.rigs import load_case
+from tests.rigs import run_toml
 from tests.sizing.mains import (
     AIR,
     CASES,
@@ -47,12 +45,12 @@ STORAGE = 0.1**2 * 1000 / (9.81 * math.pi / 16 * 4**2)
 )
 def test_answer_passes_and_three_percent_less_fails(text, key, ends, values):
     result = sized(text, {key: ends}, values)
-    answer = result.design[key]
+    case, answer = surge.loads(text, values), result.design[key]
     assert result.feasible and result.simulations <= 25
-    assert passes(result.case, {key: answer})
-    step = result.case.model().settings.time_step
-    assert passes(result.case, {key: answer, "settings.time_step": step / 2})
-    assert not passes(result.case, {key: 0.97 * answer})
+    assert passes(case, {key: answer})
+    step = case.contents().keys("settings")["time_step"].value
+    assert passes(case, {key: answer, "settings.time_step": step / 2})
+    assert not passes(case, {key: 0.97 * answer})
 
 
 def test_tank_matches_the_rigid_column():
@@ -67,13 +65,11 @@ def test_tank_matches_the_rigid_column():
 
 
 def test_a_plug_in_is_sized_on_forked_workers_and_written_out(tmp_path):
-    result = size(load_case(spring_case(tmp_path)), workers=2).studies["study"]
+    result = surge.load(spring_case(tmp_path)).size(workers=2).studies["study"]
     assert result.design["sizing_spring.piston.storage"] == pytest.approx(STORAGE, rel=0.02)
     result.write_case(tmp_path / "elsewhere" / "design.toml")
-    assert (
-        simulate(load_case(tmp_path / "elsewhere" / "design.toml").model()).max_pressure
-        == result.max_pressure
-    )
+    written = surge.load(tmp_path / "elsewhere" / "design.toml")
+    assert written.simulate().transient.max_pressure == result.max_pressure
     with pytest.raises(InputError, match="never overwritten"):
         result.write_case(tmp_path / "spring.toml")
 
@@ -90,14 +86,14 @@ def test_narrow_window_between_too_little_air_and_draining(spare):
     result = sized(RISING_MAIN + VESSEL, {AIR: [0.01, 50]}, {VOLUME: volume})
     assert result.feasible and result.simulations <= 25
     assert result.design[AIR] == pytest.approx(free.design[AIR], rel=0.02)
-    assert not passes(result.case, {AIR: 1.5 * result.design[AIR]})
+    assert not passes(surge.loads(RISING_MAIN + VESSEL), {VOLUME: volume, AIR: 1.5 * result.design[AIR]})
 
 
 def test_catalogue_gives_its_first_size_that_passes():
-    sizes = [0.25, 0.5, 1, 2, 3, 5, 8]
+    case, sizes = surge.loads(RISING_MAIN + VESSEL), [0.25, 0.5, 1, 2, 3, 5, 8]
     for written in (sizes, {"choices": sizes[::-1]}):
         result = sized(RISING_MAIN + VESSEL, {AIR: written})
-        assert result.design[AIR] == next(each for each in sizes if passes(result.case, {AIR: each}))
+        assert result.design[AIR] == next(each for each in sizes if passes(case, {AIR: each}))
 
 
 def test_chainage_can_be_varied():
@@ -105,13 +101,13 @@ def test_chainage_can_be_varied():
     key = "surge_tank.shaft.chainage"
     values = {**ONLY_UPPER, "settings.time_step": "5 ms"}  # the stub beyond the tank rings quickly
     result = sized(STOPPED_FLOW + tank, {key: [100, 1000]}, values)
-    assert passes(result.case, result.design) and not passes(result.case, {key: 0.97 * result.design[key]})
+    case = surge.loads(STOPPED_FLOW + tank, values)
+    assert passes(case, result.design) and not passes(case, {key: 0.97 * result.design[key]})
 
 
 def test_volume_keeps_its_reserve_only_when_it_is_minimised():
     values = {AIR: 3}
-    most_air = simulate(sized(RISING_MAIN + VESSEL, {AIR: [3, 4]}).case.model(values=values))
-    most_air = most_air.devices["vessel"].figures["max_air_volume_m3"]
+    most_air = run_toml(RISING_MAIN + VESSEL, values).devices["vessel"].figures["max_air_volume_m3"]
     bare = sized(RISING_MAIN + VESSEL, {VOLUME: [1, 30]}, values)
     assert bare.design[VOLUME] == pytest.approx(most_air, rel=0.01)
     assert bare.vessels["vessel"]["total_volume_m3"] == pytest.approx(most_air / 0.8, rel=0.002)
@@ -149,9 +145,9 @@ def test_no_design_names_what_is_in_the_way(text, vary, values, obstacle):
 
 def test_answer_that_fails_at_a_finer_step_is_grown():
     result = sized(RISING_MAIN, {FLYWHEEL: [0, 500]})
-    answer = result.design[FLYWHEEL]
-    assert result.feasible and passes(result.case, {FLYWHEEL: answer, "settings.time_step": "12.5 ms"})
-    assert not passes(result.case, {FLYWHEEL: 0.97 * answer, "settings.time_step": "12.5 ms"})
+    case, answer = surge.loads(RISING_MAIN), result.design[FLYWHEEL]
+    assert result.feasible and passes(case, {FLYWHEEL: answer, "settings.time_step": "12.5 ms"})
+    assert not passes(case, {FLYWHEEL: 0.97 * answer, "settings.time_step": "12.5 ms"})
 
 
 @pytest.mark.parametrize("setting", [{"settings.time_step": 0.5}, {"settings.duration": 3}])
@@ -190,6 +186,7 @@ def test_a_network_is_sized_like_a_main():
         "defaults.air_chamber.exponent": 1.2,
         **stated,
     }
-    result = size(load_case(CASES / "town.toml", values), ["study"], workers=1).studies["study"]
-    assert passes(result.case, result.design, "protected_trip")
-    assert not passes(result.case, {AIR: 0.97 * result.design[AIR]}, "protected_trip")
+    case = surge.load(CASES / "town.toml", values)
+    result = case.size("study", workers=1).studies["study"]
+    assert passes(case, result.design, "protected_trip")
+    assert not passes(case, {AIR: 0.97 * result.design[AIR]}, "protected_trip")

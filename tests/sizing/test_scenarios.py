@@ -2,12 +2,10 @@ import itertools
 
 import pytest
 
-from surge.readers.case import parse_case
-from surge.studies.sizing.run import size
-from surge.studies.uncertainty import Uncertain, at_corner
-from surge.studies.verdict import judge
-from surge.transient.simulate import simulate
-from tests.sizing.mains import AIR, FLYWHEEL, RISING_MAIN, STOPPED_FLOW, VESSEL, case_of, passes, sized
+import surge
+from tests.devices.rig import AIR_HEAD
+from tests.rigs import RIG_R
+from tests.sizing.mains import AIR, FLYWHEEL, RISING_MAIN, STOPPED_FLOW, VESSEL, passes, sized
 
 LEVELS = "[scenario.high]\nreservoir.top.head = 78\n[scenario.low]\nreservoir.top.head = 67\n"
 
@@ -15,12 +13,12 @@ LEVELS = "[scenario.high]\nreservoir.top.head = 78\n[scenario.low]\nreservoir.to
 def test_limits_hold_in_all_scenarios_with_one_charge_of_gas():
     result = sized(RISING_MAIN + VESSEL + LEVELS, {AIR: [0.1, 50]}, scenarios=["low", "high"])
     assert result.governing.scenario == "high" and result.simulations <= 50
-    written = parse_case(result.case_text())
-    runs = {name: simulate(model) for name, model in written.models().items()}
-    assert all(judge(run).passes for run in runs.values())
+    written = surge.loads(result.case_text()).run()
+    assert all(run.passes for run in written.values())
+    runs = {name: run.transient for name, run in written.items()}
     assert runs["high"].max_pressure == result.max_pressure
     low, high = (runs[name].devices["vessel"].figures for name in ("low", "high"))
-    air = written.model().fluid.atmospheric_head
+    air = AIR_HEAD
     gas = [each["initial_air_volume_m3"] * (each["working_pressure_m"] + air) for each in (low, high)]
     assert gas[0] == pytest.approx(gas[1], rel=1e-6)
     assert low["initial_air_volume_m3"] == result.design[AIR] > 1.05 * high["initial_air_volume_m3"]
@@ -29,8 +27,9 @@ def test_limits_hold_in_all_scenarios_with_one_charge_of_gas():
 def test_a_scenario_without_the_device_is_left_without_it():
     scenarios = "[scenario.bare]\npump.duty.flywheel = 400\n" + VESSEL.replace("[air", "[scenario.vessel.air")
     result = sized(RISING_MAIN + scenarios, {AIR: [0.1, 50]}, scenarios=["vessel", "bare"])
-    models = parse_case(result.case_text()).models(["vessel", "bare"])
-    assert result.feasible and len(models["vessel"].devices) == len(models["bare"].devices) + 1
+    written = surge.loads(result.case_text())
+    fitted, bare = (set(written.contents(name).elements) for name in ("vessel", "bare"))
+    assert result.feasible and fitted ^ bare == fitted - bare == {"air_chamber.vessel"}
 
 
 def test_robust_design_holds_at_every_corner():
@@ -40,9 +39,9 @@ def test_robust_design_holds_at_every_corner():
     corners = [
         dict(zip(keys, c, strict=True)) for c in itertools.product((850, 1150), (1.0, 1.4), (0.96, 1.44))
     ]
-    answer = result.design[AIR]
-    assert all(passes(result.case, {AIR: answer, **corner}) for corner in corners)
-    assert not all(passes(result.case, {AIR: 0.97 * answer, **corner}) for corner in corners)
+    case, answer = surge.loads(RISING_MAIN + VESSEL), result.design[AIR]
+    assert all(passes(case, {AIR: answer, **corner}) for corner in corners)
+    assert not all(passes(case, {AIR: 0.97 * answer, **corner}) for corner in corners)
     # The stiffness of the gas is proportional to its exponent, so the air must grow about in step.
     assert answer / result.robustness.nominal_design[AIR] == pytest.approx(1.4 / 1.2, rel=0.08)
     assert result.robustness.influences[0].setting == "exponent 1.4"
@@ -56,27 +55,28 @@ def test_many_uncertain_inputs():
     result = sized(RISING_MAIN + VESSEL, {AIR: [0.1, 50]}, robust=ranges)
     assert result.feasible and len(result.robustness.influences) == 7
     worst = {"air_chamber.vessel.exponent": 1.4, "pipe.main.roughness": 5e-5, "reservoir.top.head": 71}
-    assert passes(result.case, result.values["base"] | worst)
+    assert passes(surge.loads(RISING_MAIN + VESSEL), result.values["base"] | worst)
 
 
 def test_wave_speed_is_moved_where_it_follows_from_the_material():
+    """A sudden stop raises the head by a V / g, so in step with the wave speed."""
     steel = {"pipe.main.material": "steel", "pipe.main.wall_thickness": 0.006}
-    case = case_of(RISING_MAIN, values=steel)
-    model = case.model()
-    moved = at_corner(case.system(), model, ((Uncertain("wave_speed", -0.15, 0.15, "share"), 0.15),))
-    before, after = (each.pipes["main"].stretches(model.fluid)[0][1].wave_speed for each in (model, moved))
-    assert after == pytest.approx(1.15 * before)
+    stop = {"valve.gate.closing_time": 0, "settings.duration": 0.2, "settings.wave_speed_tolerance": 0}
+    case = surge.loads(RIG_R, steel | stop | {"uncertainty.wave_speed": "15 %"})
+    found = case.check()["base"].to_json()
+    highest = found["checks"]["sensitivity"]["highest_m"]
+    assert highest - 150 == pytest.approx(1.15 * (found["max_pressure_m"] - 150))
 
 
 def test_proposals_are_ranked_verified_and_explained():
     names = ["flywheel", "throttled", "surge_tank", "air_valves", "relief_valve", "flywheel+relief_valve"]
-    sizing = size(case_of(RISING_MAIN, values={"costs.longest_start": 2}), names, workers=2)
+    sizing = surge.loads(RISING_MAIN, {"costs.longest_start": 2}).size(names, workers=2)
     costs = [sizing.studies[name].cost for name in sizing.ranking]
     assert sizing.feasible and costs == sorted(costs) and "throttled" in sizing.ranking
     for result in sizing.studies.values():
         assert result.name in sizing.ranking or result.rejection
         if result.feasible:
-            assert passes(parse_case(result.case_text()), {}) and result.cost_is_rough
+            assert passes(surge.loads(result.case_text()), {}) and result.cost_is_rough
     assert "cannot start" in sizing.studies["flywheel"].rejection
     assert "tower" in sizing.studies["surge_tank"].objections[0]
     assert "min_pressure" in sizing.studies["relief_valve"].rejection
@@ -84,11 +84,11 @@ def test_proposals_are_ranked_verified_and_explained():
 
 
 def test_proposals_for_a_gravity_main_sit_at_its_end():
-    sizing = size(case_of(STOPPED_FLOW), ["flywheel", "relief_valve", "one_way_tank"], workers=1)
+    sizing = surge.loads(STOPPED_FLOW).size(["flywheel", "relief_valve", "one_way_tank"], workers=1)
     assert sizing.ranking == ["relief_valve"] and sizing.not_tried.keys() == {"flywheel", "one_way_tank"}
     assert sizing.studies["relief_valve"].values["base"]["relief_valve.relief.node"] == "end"
 
 
 def test_no_protection_is_proposed_where_none_is_needed():
-    sizing = size(case_of(RISING_MAIN, values={FLYWHEEL: 400}), workers=1)
+    sizing = surge.loads(RISING_MAIN, {FLYWHEEL: 400}).size(workers=1)
     assert sizing.feasible and not sizing.to_json()["proposals"]["protection_needed"]

@@ -3,9 +3,6 @@
 import pytest
 
 import surge
-from surge.readers.case import parse_case
-from surge.studies.sizing.study import read_studies
-from surge.studies.uncertainty import at_corner
 from tests.rigs import RIG_R
 from tests.sizing.mains import AIR, RISING_MAIN, VESSEL, sized
 
@@ -41,11 +38,10 @@ def test_a_sized_pressure_is_written_as_one():
 
 
 def test_an_uncertain_pressure_is_one_too():
-    case = parse_case(f'{RELIEVED}{DIESEL}[uncertainty.keys]\n"{SETTING}" = ["15 bar", "17 bar"]\n')
-    (uncertain,) = read_studies(case).uncertain
-    model = at_corner(case.system("diesel"), case.model("diesel"), ((uncertain, uncertain.high),))
-    valve = next(device for device in model.devices if device.name == "r")
-    assert valve.set_pressure == pytest.approx(17 * DIESEL_BAR)
+    case = surge.loads(f'{RELIEVED}{DIESEL}[uncertainty.keys]\n"{SETTING}" = ["15 bar", "17 bar"]\n')
+    case = case.with_values({"valve.gate.loss_coefficient": 5000})  # so that the surge reaches 17 bar
+    found = case.check("diesel")["diesel"].to_json()["checks"]["sensitivity"]
+    assert found["highest_m"] == pytest.approx(17 * DIESEL_BAR)
 
 
 def test_a_vessel_keeps_its_mass_of_gas():

@@ -3,8 +3,7 @@
 import pytest
 
 import surge
-from surge.report.tables.design_tables import proposal_remarks
-from tests.rigs import RIG_R
+from tests.rigs import RIG_R, command
 from tests.sizing.mains import AIR, RISING_MAIN, VESSEL
 
 STANDARD = "standard_scenarios = true\n"
@@ -50,11 +49,14 @@ def test_a_closure_that_waits_for_a_trip_is_no_event():
     assert case.size("relief_valve", workers=1).to_json()["proposals"]["protection_needed"]
 
 
-def test_scenarios_that_the_proposals_pass_over_are_named():
+def test_scenarios_that_the_proposals_pass_over_are_named(tmp_path):
     text = RISING_MAIN + "[scenario.fitted]\npump.duty.flywheel = 0.01\n"
     sizing = surge.loads(text).size("relief_valve", workers=1)
     assert sizing.to_json()["proposals"]["not_judged"] == ["fitted"]
-    assert any("Not judged" in remark and "fitted" in remark for remark in proposal_remarks(sizing))
+    (tmp_path / "case.toml").write_text(text)
+    words = "size", tmp_path / "case.toml", "--study", "relief_valve", "--workers", 1, "--verbose"
+    printed = command(*words, columns=400).stdout.splitlines()
+    assert any("Not judged" in line and "fitted" in line for line in printed)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import surge
-from tests.rigs import model_in, seeds
+from tests.rigs import seeds
 from tests.shared_data import CASES, shared
 from tests.steady.checks import checked, steady_inp
 from tests.steady.oracle import epanet_answers
@@ -40,13 +40,22 @@ def test_public_networks_over_a_day(name):
 
 def sound_answers(path, duration):
     """EPANET's answers, up to the first that is no solution of the network."""
-    tanks = [device for device in model_in(path).devices if device.kind == "tank"]
+    contents = surge.load(path).contents()
+    tanks = {
+        name.removeprefix("tank."): contents.keys(name)
+        for name in contents.elements
+        if name.startswith("tank.")
+    }
+    limits = [
+        (name, keys["elevation"].value + keys[level].value)
+        for name, keys in tanks.items()
+        for level in ("min_level", "max_level")
+    ]
     answers, before = {}, None
     for time, answer in epanet_answers(path, duration).items():
         if not answer.converged or max(map(abs, answer.heads.values())) > WILD_HEAD:
             break
         # A tank that whole seconds leave a hair short of a limit goes on flowing for all the next step.
-        limits = [(t.name, t.elevation + level) for t in tanks for level in (t.min_level, t.max_level)]
         if before and any(1e-9 < abs(answer.heads[name] - head) < 1e-3 for name, head in limits):
             break
         answers[time] = before = answer

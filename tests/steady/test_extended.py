@@ -2,11 +2,11 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import surge
 from surge import InputError
-from surge.report.tables.steady_tables import junction_pressures
 from surge.steady.extended import extended_period
 from tests.steady.checks import codes
 
@@ -49,11 +49,10 @@ def test_a_tank_drains_to_its_minimum_and_the_reservoir_takes_over(case_of):
     ]
 
 
-def test_a_junction_has_no_pressure_while_it_is_cut_off(case_of):
-    period = case_of(old="0 CV", new="0 CLOSED").extended_period(7 * HOUR)
-    assert junction_pressures(period)["J"] == pytest.approx(
-        [56, 55, 54, 53, 52] + [math.nan] * 3, abs=0.1, nan_ok=True
-    )
+def test_a_junction_has_no_pressure_while_it_is_cut_off(case_of, tmp_path):
+    case_of(old="0 CV", new="0 CLOSED").extended_period(7 * HOUR, out=tmp_path / "out")
+    heads = np.genfromtxt(tmp_path / "out" / "period_heads.csv", delimiter=",", skip_header=1)
+    assert heads[:, 1] == pytest.approx([56, 55, 54, 53, 52] + [math.nan] * 3, abs=0.1, nan_ok=True)
 
 
 @pytest.mark.parametrize("level", [1.50002, 1.50012, 1.50022])

@@ -7,7 +7,7 @@ import pytest
 
 import surge
 from surge import InputError
-from tests.rigs import model_in, run_toml, seeds
+from tests.rigs import run_toml, seeds
 from tests.shared_data import CASES, shared
 from tests.steady.checks import codes
 from tests.steady.random_networks import RandomNetwork
@@ -40,7 +40,7 @@ pipe.main = {{ from = "t", to = "a", length = 50 }}
 
 def largest_move(path, extra=""):
     """How far any head moves in 60 s. Tanks are made too wide to fill or drain, which leaves no excuse."""
-    tanks = [device.name for device in model_in(path).devices if device.kind == "tank"]
+    tanks = surge.load(path).extended_period(0).tank_heads
     text = f"network = '{path}'\nsettings.duration = 60\ndefaults.pipe.wave_speed = 1000\n{extra}\n"
     result = run_toml(text + "".join(f'tank."{name}".diameter = "100 km"\n' for name in tanks))
     assert not [notice for notice in result.notices if notice.fails]

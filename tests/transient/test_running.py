@@ -5,10 +5,11 @@ import tracemalloc
 import numpy as np
 import pytest
 
+import surge
 from surge.transient.results import history
 from surge.transient.simulate import simulate
 from tests.draining.test_surfaces import MAIN, TRIP
-from tests.rigs import RIG_R, model_of, run_toml
+from tests.rigs import RIG_R, run_toml
 from tests.steady.checks import codes
 
 SHUT = {"valve.gate.opening": [[0, 1], [0, 0]]}
@@ -29,10 +30,10 @@ def test_a_spike_one_step_long_survives_thinning():
 
 
 def test_a_long_history_is_thinned_to_its_budget_and_keeps_its_extremes(monkeypatch):
-    model = model_of(RIG_R, SPIKE | {"pipe.main.friction_factor": 0.02, "settings.duration": 900})
-    whole = simulate(model, check_step=False).history
+    values = SPIKE | {"pipe.main.friction_factor": 0.02, "settings.duration": 900}
+    whole = run_toml(RIG_R, values).history
     monkeypatch.setattr(history, "_UNTHINNED_VALUES", 30_000)
-    thinned = simulate(model, check_step=False).history
+    thinned = run_toml(RIG_R, values).history
     assert thinned.thinned
     assert thinned.values.size < 60_000
     assert np.all(np.diff(thinned.time) > 0)
@@ -49,10 +50,10 @@ def test_a_probe_sees_the_front_when_it_passes():
 
 
 def test_memory_does_not_follow_points_times_steps():
-    model = model_of(RIG_R, SHUT | {"settings": {"time_step": 2e-4, "duration": 4}})
-    simulate(model)
+    case = surge.loads(RIG_R, SHUT | {"settings": {"time_step": 2e-4, "duration": 4}})
+    case.simulate()
     tracemalloc.start()
-    run = simulate(model)
+    run = case.simulate().transient
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 0.01 * 8 * run.points * run.steps
@@ -72,15 +73,15 @@ def test_threads_change_no_digit(cavitation):
         "cavitation": cavitation,
         "friction": "quasi-steady",
     }
-    one, three = (simulate(model_of(RIG_R, values), threads=threads) for threads in (1, 3))
+    one, three = (simulate(surge.loads(RIG_R, values).steady(), threads=threads) for threads in (1, 3))
     assert one.min_pressure < -10
     assert np.array_equal(one.history.values, three.history.values)
     assert np.array_equal(one.envelopes.at_points, three.envelopes.at_points)
 
 
 def test_nor_do_they_in_a_main_that_drains():
-    model = model_of(MAIN, TRIP | {"settings.duration": 20})
-    one, two = (simulate(model, threads=threads).envelopes.at_points for threads in (1, 2))
+    steady = surge.loads(MAIN, TRIP | {"settings.duration": 20}).steady()
+    one, two = (simulate(steady, threads=threads).envelopes.at_points for threads in (1, 2))
     assert np.array_equal(one, two)
 
 

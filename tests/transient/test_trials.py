@@ -8,7 +8,6 @@ from surge.readers.case import parse_case, read_case
 from surge.steady.reuse import steady_state
 from surge.studies.verdict import judge
 from surge.transient.simulate import simulate
-from tests.rigs import model_of
 from tests.shared_data import CASES
 from tests.steady.test_run_up import HYDRANT, TOWN, state_of
 from tests.transient.test_grid import AREA, GRAVITY, stopped_beside_a_tank
@@ -146,11 +145,11 @@ def test_whole_steps_in_calm_spells_miss_no_slam(valve):
 
 def test_a_trial_does_not_take_a_constant_for_a_table():
     texts = [HYDRANT.format(opening) for opening in (1, "[[0, 1]]")]
-    constant, table = (steady_state(model_of(TOWN + text, folder=CASES)).heads["Tower"] for text in texts)
+    constant, table = (steady_state(parse_case(TOWN + text, CASES).model()).heads["Tower"] for text in texts)
     assert constant != table == state_of(texts[1]).heads["Tower"]
 
 
 def test_a_coarse_trial_keeps_a_stub_ringing():
-    model = model_of(tomlkit.dumps(stopped_beside_a_tank(9) | {"settings": {"duration": 2}}))
+    model = parse_case(tomlkit.dumps(stopped_beside_a_tank(9) | {"settings": {"duration": 2}})).model()
     michaud = 2 * 9 * 0.1 / AREA / (GRAVITY * 0.5)
     assert simulate(model, coarseness=5).max_pressure - 150 == pytest.approx(michaud, rel=0.02)
