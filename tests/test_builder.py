@@ -60,6 +60,11 @@ def test_elements_are_added_changed_and_removed(system):
     assert tripped.simulate().to_json() == surge.loads(RISING_MAIN + "flywheel = 20").simulate().to_json()
 
 
+def test_a_scenario_keeps_its_own_value_when_the_one_beneath_changes(system):
+    case = system.add(scenario={"worn": {"pump": {"duty": {"head": 66}}}}).add(pump={"duty": {"head": 70}})
+    assert [case.contents(name).keys("pump.duty")["head"].value for name in ("base", "worn")] == [70, 66]
+
+
 def test_every_built_in_kind_has_a_class():
     kinds = {getattr(getattr(surge, name), "kind", None) for name in surge.__all__}
     assert kinds >= KINDS

@@ -15,7 +15,7 @@ from surge.model.paths import KeyPath, Tables, join_key, merged, nested, split_k
 from surge.system.checker import Files, origin_in
 from surge.system.network_file import NetworkFile
 from surge.system.outline import STUDY_TABLES, TABLES, Header
-from surge.system.stated import Clear, Origin, Table, Value
+from surge.system.stated import Clear, Origin, Table
 from surge.system.values import Locate, not_a_table, nowhere, read_table
 
 Ref = tuple[str, ...]
@@ -80,8 +80,8 @@ class System:
                 tables[edit.ref] = edit.table
                 removed = {each: found for each, found in removed.items() if each.ref != edit.ref}
             else:
-                usual = tables.get(("defaults", edit.ref[0]))
-                in_force = usual.given | lower.given if usual else lower.given
+                defaults = tables.get(("defaults", edit.ref[0]))
+                in_force = defaults.given | lower.given if defaults else lower.given
                 tables[edit.ref] = edit.table.over(lower, edit.table.hides(in_force))
         return dataclasses.replace(self, tables=tables, removed=removed)
 
@@ -96,8 +96,8 @@ class System:
 
     def names(self, kind: str) -> list[str]:
         """Of the elements of one kind that its tables or its EPANET file have."""
-        filed = self.network.names("control_valve" if kind == "valve" else kind) if self.network else ()
-        return list(dict.fromkeys([*(ref[1] for ref in self.tables if ref[0] == kind), *filed]))
+        imported = self.network.names("control_valve" if kind == "valve" else kind) if self.network else ()
+        return list(dict.fromkeys([*(ref[1] for ref in self.tables if ref[0] == kind), *imported]))
 
     def in_network(self, ref: Ref) -> bool:
         return bool(self.network and len(ref) == 2 and ref[1] in self.network.names(ref[0]))
@@ -185,65 +185,22 @@ class System:
         """Where a key was stated: in its table, in the defaults, or else where its table begins."""
         if len(path := split_key(dotted)) < 2:
             return table.origin if (table := self.tables.get(path)) else None
-        own, usual = self.tables.get(ref := self.ref_of(path)), self.tables.get(("defaults", path[0]))
+        own, defaults = self.tables.get(ref := self.ref_of(path)), self.tables.get(("defaults", path[0]))
         keys = path[len(ref) :]
-        if usual and keys and keys[0] in usual.values and not (own and keys[0] in own.values):
-            own = usual
+        if defaults and keys and keys[0] in defaults.values and not (own and keys[0] in own.values):
+            own = defaults
         return origin_in(own, *keys) if own else None
 
     @property
     def written(self) -> Tables:
-        """The tables of a case file that states this system."""
+        """The tables of a case file that states it. A cleared key stays only if it declines a default."""
         tables: Tables = {}
-        for ref, table in self._in_force().items():
-            (tables.setdefault(ref[0], {}) if ref[1:] else tables)[ref[-1]] = table.written
-        return tables
-
-    def edits_towards(self, other: System, is_beneath: Iterable[Ref] = ()) -> list[Edit]:
-        """The edits that turn this system into ``other``.
-
-        An element that ``is_beneath`` the tables, in a network or a long-section, can only be cleared.
-        """
-        beneath, edits, own, wanted = set(is_beneath), list[Edit](), self._in_force(), other._in_force()
-        for ref in own | wanted:
-            lower, upper, usual = own.get(ref), wanted.get(ref), wanted.get(("defaults", ref[0]))
-            if lower and not upper and (ref in beneath or self.in_network(ref)):
-                upper = lower.only(())
-            if not upper:
-                edits.append(Remove(ref))
-            elif not lower:
-                edits.append(Set(ref, upper))
-            elif (changes := _difference(lower, upper, usual)).values:
-                # A changed key hides its rivals, so those are stated again even where they are the same.
-                while lost := upper.values.keys() - self.apply([Set(ref, changes)]).tables[ref].values.keys():
-                    changes = dataclasses.replace(
-                        changes, values={**changes.values, **upper.only(lost).values}
-                    )
-                edits.append(Set(ref, changes))
-        return edits
-
-    def _in_force(self) -> dict[Ref, Table]:
-        """The tables without their cleared keys, apart from those that decline a default."""
-        tables = {}
         for ref, table in self.tables.items():
-            usual = self.tables.get(("defaults", ref[0]))
-            declined = [key for key in table.cleared(Clear.NO_DEFAULT) if usual and key in usual.given]
-            tables[ref] = table.only([*table.given, *declined])
+            defaults = self.tables.get(("defaults", ref[0]))
+            declined = [key for key in table.cleared(Clear.NO_DEFAULT) if defaults and key in defaults.given]
+            group = tables.setdefault(ref[0], {}) if ref[1:] else tables
+            group[ref[-1]] = table.only([*table.given, *declined]).written
         return tables
-
-
-def _difference(lower: Table, upper: Table, defaults: Table | None) -> Table:
-    changes: dict[str, Value | Table] = {n: Value(Clear.UNSET) for n in lower.values if n not in upper.values}
-    for name, value in upper.values.items():
-        beneath, usual = lower.values.get(name), defaults.values.get(name) if defaults else None
-        if beneath and lower.written[name] == upper.written[name]:
-            continue
-        if isinstance(value, Table) and isinstance(beneath, Table):
-            # Within an inner table "unset" declines the default too, so that is spelt out.
-            inherits = isinstance(usual, Table) and "file" not in value.values
-            value = _difference(beneath, value.over(usual) if inherits else value, None)  # type: ignore[arg-type]
-        changes[name] = value
-    return dataclasses.replace(upper, values=changes)
 
 
 def as_layers(values: Mapping[str, Any]) -> Iterator[Tables]:

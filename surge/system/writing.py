@@ -13,12 +13,10 @@ from typing import Any
 
 from surge.errors import InputError, Mistake
 from surge.files import relative, writing
-from surge.model.fluid import WATER
 from surge.model.keys import Nested
 from surge.model.paths import KeyPath, Tables, differences, join_key, merged, nested, split_key, value_at
 from surge.system.case import CaseFile, Scenario
-from surge.system.long_sections import surveyed
-from surge.system.outline import BASE, PLACING_KEYS, TABLES, Header
+from surge.system.outline import BASE, PLACING_KEYS, TABLES, Header, ScenarioHeader
 from surge.system.stated import Clear, as_written
 from surge.system.system import Remove, System, as_layers, written
 from surge.version import CASE_FORMAT
@@ -41,18 +39,17 @@ def case_text(
     The scenarios in ``systems`` come to state those, and any that are based on them follow.
     Comments, order and line ends are kept. A case that has no text is written whole.
     """
-    text = case.text.replace("\r\n", "\n")
-    stated = dataclasses.replace(case, design=())
-    tables = tomllib.loads(text) if text else case_tables(stated)
-    of_the_case = {k: v for k, v in case.set_values if not _is_of_system(split_key(k)[0], case)}
-    tables = functools.reduce(merged, as_layers(of_the_case), tables)
-    if case.design:
-        tables = _with_design(tables, case, stated, scenario)
+    from surge.system.retyping import retyped
+
+    tables = case_tables(case, scenario)
     if systems:
-        tables = _with_systems(tables, stated, systems)
+        tables = _with_systems(tables, case, case.own, systems)
     for dotted in drop:
         tables = _without(tables, split_key(dotted))
-    text = _text(case, text, tables, folder)
+    if folder.resolve() != case.folder.resolve():
+        named = (file for file in case.protected_files if file.suffix or file in case.inputs)
+        tables = _relocated(tables, {_plain(file): file for file in named}, case.folder, folder)
+    text = retyped(case.text.replace("\r\n", "\n"), tables)
     return text.replace("\n", "\r\n") if _has_windows_line_ends(case) else text
 
 
@@ -62,66 +59,56 @@ def write_case(case: CaseFile, path: Path, *, scenario: str | None = None, drop:
         scratch.write_bytes(case_text(case, path.parent, scenario=scenario, drop=drop).encode())
 
 
-def case_tables(case: CaseFile) -> Tables:
-    """The whole case, with its design typed in."""
+def case_tables(case: CaseFile, scenario: str | None = None) -> Tables:
+    """The tables of the case with its design and set values typed in: everywhere, or in one ``scenario``."""
+    tables = tomllib.loads(case.text) if case.text else _stated_tables(case)
+    of_the_case = {k: v for k, v in case.set_values if not _is_of_system(split_key(k)[0], case)}
+    tables = functools.reduce(merged, as_layers(of_the_case), tables)
+    return _with_design(tables, case, scenario) if case.design else tables
+
+
+def _stated_tables(case: CaseFile) -> Tables:
+    """Those of a case that has no text, such as one that was built in Python."""
     scenarios: Tables = {}
     for name, own in case.own.items():
-        scenarios[name] = {"title": own.title} if own.title else {}
-        if name != BASE:
-            scenarios[name] |= {} if own.based_on == BASE else {"based_on": own.based_on}
-            scenarios[name] |= _layer(case.system(own.based_on), case.system(name))
-    scenarios = {name: table for name, table in scenarios.items() if table or name != BASE}
-    return _header(case) | case.system().written | {"scenario": scenarios} | case.work
-
-
-def _header(case: CaseFile) -> Tables:
-    return {"format": CASE_FORMAT, **as_written(Nested(Header), case.header)}
-
-
-def _layer(lower: System, upper: System) -> Tables:
-    return written(lower.edits_towards(upper, surveyed(upper, WATER).tables))
+        header = as_written(Nested(ScenarioHeader), ScenarioHeader(title=own.title, based_on=own.based_on))
+        if header or name != BASE:
+            scenarios[name] = header | written(own.edits)
+    tables = {"format": CASE_FORMAT, **as_written(Nested(Header), case.header)} | case.base.written
+    return tables | ({"scenario": scenarios} if scenarios else {}) | case.work
 
 
 def _is_of_system(name: str, case: CaseFile) -> bool:
     return name in TABLES or name == "defaults" or name in case.base.kinds
 
 
-def _with_design(tables: Tables, case: CaseFile, stated: CaseFile, scenario: str | None) -> Tables:
-    """Each scenario's table is corrected, from ``base`` up, until it gives the system that ``case`` has."""
+def _with_design(tables: Tables, case: CaseFile, scenario: str | None) -> Tables:
     if scenario and scenario not in case.own:
         if scenario in case.generated:
             message = "is a standard scenario, which has no table. Choose another name."
             raise InputError(Mistake(join_key("scenario", scenario), message, case.file))
         case = dataclasses.replace(case, own={**case.own, scenario: Scenario()})
         tables = merged(tables, {"scenario": {scenario: {}}})
-    stated = dataclasses.replace(stated, own=case.own)
-    for name in [scenario] if scenario else sorted(case.own, key=lambda name: len(case.lineage(name))):
-        tables, stated = _stating(tables, stated, name, case.system(name))
-        tables = _without_orphans(tables, case, name)
-    return _system_first(tables, case)
+    designed = {name: case.system(name) for name in ([scenario] if scenario else case.own)}
+    return _with_systems(_without_orphans(tables, case, scenario or BASE), case, designed, designed)
 
 
-def _with_systems(tables: Tables, stated: CaseFile, systems: Mapping[str, System]) -> Tables:
-    for name in sorted(stated.own, key=lambda name: len(stated.lineage(name))):
-        stated = _restated(stated, tables, name)
-        if name in systems:
-            tables, stated = _stating(tables, stated, name, systems[name])
-    return _system_first(tables, stated)
-
-
-def _stating(tables: Tables, stated: CaseFile, name: str, wanted: System) -> tuple[Tables, CaseFile]:
-    for _ in range(_PASSES):
-        stated = _restated(stated, tables, name)
-        if not (changes := list(differences(stated.system(name).written, wanted.written))):
-            break
-        for path, value in changes:
-            tables = _corrected(tables, name, path, value, stated)
-    return tables, stated
-
-
-def _system_first(tables: Tables, case: CaseFile) -> Tables:
+def _with_systems(
+    tables: Tables, case: CaseFile, scenarios: Iterable[str], wanted: Mapping[str, System]
+) -> Tables:
+    """From ``base`` up, each scenario's table is read, and corrected until it gives any ``wanted`` system."""
+    stated = dataclasses.replace(case, design=())
+    for name in sorted(scenarios, key=lambda name: len(case.lineage(name))):
+        for _ in range(_PASSES):
+            stated = _restated(stated, tables, name)
+            if name not in wanted:
+                break
+            if not (changes := list(differences(stated.system(name).written, wanted[name].written))):
+                break
+            for path, value in changes:
+                tables = _corrected(tables, name, path, value, stated)
     last = [name for name in tables if isinstance(tables[name], dict) and not _is_of_system(name, case)]
-    return {name: tables[name] for name in sorted(tables, key=last.__contains__)}
+    return {name: tables[name] for name in sorted(tables, key=last.__contains__)}  # the system comes first
 
 
 def _place_of(scenario: str) -> KeyPath:
@@ -156,8 +143,7 @@ def _spellings(path: KeyPath) -> list[KeyPath]:
     """The ways in which a file may state one key."""
     kinds = [path[0], "valve"] if path[0] == "control_valve" else [path[0]]
     spelt = [(kind, *path[1:]) for kind in kinds]
-    spelt += [(*each[:-1], "SDR") for each in spelt if each[-1] == "sdr"]
-    return spelt
+    return spelt + [(*each[:-1], "SDR") for each in spelt if each[-1] == "sdr"]
 
 
 def _without_orphans(tables: Tables, case: CaseFile, name: str) -> Tables:
@@ -178,16 +164,6 @@ def _without(tables: Tables, path: KeyPath, keep: int = 0) -> Tables:
     if rest and ((inner := _without(tables[name], rest, keep - 1)) or keep > 0):
         return tables | {name: inner}
     return {other: value for other, value in tables.items() if other != name}
-
-
-def _text(case: CaseFile, text: str, tables: Tables, folder: Path) -> str:
-    from surge.system.retyping import retyped
-
-    tables = {name: table for name, table in tables.items() if name != "scenario" or table or text}
-    if folder.resolve() != case.folder.resolve():
-        named = (file for file in case.protected_files if file.suffix or file in case.inputs)
-        tables = _relocated(tables, {_plain(file): file for file in named}, case.folder, folder)
-    return retyped(text, tables)
 
 
 def _plain(file: Path) -> Path:
