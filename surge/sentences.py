@@ -83,6 +83,14 @@ def say(wording: str, **fields: object) -> str:
     return Sentence(parts)
 
 
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "row"), counted(3, "row")
+    ('1 row', '3 rows')
+    """
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def joined(texts: Iterable[str], separator: str = " ") -> str:
     return Sentence([part for text in texts for part in (separator, text)][1:])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,9 +16,9 @@ from surge.model.model import Model
 from surge.model.notice import Notice
 from surge.model.paths import KeyPath, Tables, join_key, split_key
 from surge.system.checker import Checker
+from surge.system.doubts import unused_defaults
 from surge.system.events import Event, edits_for
 from surge.system.long_sections import surveyed
-from surge.system.network_file import statement_of, under
 from surge.system.outline import BASE, PLACING_KEYS, Header
 from surge.system.resolve import resolve
 from surge.system.stated import Origin
@@ -154,8 +155,8 @@ class CaseFile:
     def system(self, name: str = BASE) -> System:
         """One scenario as it is stated, with the design in it."""
         if name not in self._systems:
-            system = self._system(self.lineage(name))
-            self._systems[name] = self._applied(system, Scenario(events=self.further_events.get(name, ())))
+            further = Scenario(events=self.further_events.get(name, ()))
+            self._systems[name] = self._applied(self._system(name), further)
         return self._systems[name]
 
     def model(self, name: str = BASE, values: Mapping[str, Any] | None = None) -> Model:
@@ -175,13 +176,11 @@ class CaseFile:
             raise self.refusal(checker.mistakes)
         return {name: model for name, model in models.items() if model}
 
-    def _system(self, lineage: list[str]) -> System:
-        scenario = self.scenario(lineage[-1])
-        if self.is_own(lineage[-1]):
-            system = self.base
-            for name in lineage:
-                system = self._applied(system, self.own[name])
-            return self._designed(system, self.design)
+    def _system(self, name: str) -> System:
+        lineage = self.lineage(name)
+        if self.is_own(name):
+            return self._designed(functools.reduce(self._applied, map(self.scenario, lineage), self.base))
+        scenario = self.scenario(name)
         beneath = self.system(scenario.based_on)
         system = self._applied(beneath, scenario)
         if scenario.standard:
@@ -202,18 +201,18 @@ class CaseFile:
         system = system.apply(edits) if edits else system
         return system.apply(edits_for(scenario.events, system)) if scenario.events else system
 
-    def _designed(self, system: System, edits: Iterable[Edit]) -> System:
+    def _designed(self, system: System) -> System:
         """A value for a device of other scenarios must not put half a device into this one."""
         notices = []
-        for edit in edits:
+        for edit in self.design:
             if not self._is_elsewhere(edit, system):
                 system = system.apply([edit])
             elif isinstance(edit, Set):
                 message = f"A value was set for {join_key(*edit.ref)}, which this scenario does not have."
                 notices.append(Notice("unused_value", edit.ref[1], message))
-        notices += [
-            n for e in edits if isinstance(e, Set) and e.ref[0] == "defaults" for n in _untaken(e, system)
-        ]
+        for edit in self.design:
+            if isinstance(edit, Set) and edit.ref[0] == "defaults":
+                notices += unused_defaults(edit, system)
         return dataclasses.replace(system, notices=tuple(dict.fromkeys(notices))) if notices else system
 
     def _is_elsewhere(self, edit: Edit, system: System) -> bool:
@@ -249,22 +248,3 @@ class CaseFile:
         path = split_key(mistake.key)
         lines = (self.lines.get(path[:length]) for length in range(len(path), 0, -1))
         return dataclasses.replace(mistake, file=self.file, line=next(filter(None, lines), None))
-
-
-def _untaken(edit: Set, system: System) -> Iterator[Notice]:
-    """The defaults of an edit for which every element has a value of its own."""
-    kind, defaults = edit.ref[1], system.tables.get(edit.ref)
-    filed = system.network.names(kind) if system.network else {}
-    names = system.names(kind)
-    left = edit.table.given.keys() & (defaults.given if defaults else ())
-    for name in names if defaults else ():
-        own, beneath = system.tables.get((kind, name)), statement_of(filed[name]) if name in filed else None
-        stated = own.only(own.given).over(beneath) if own else beneath
-        assert stated and defaults
-        whole = under(stated, defaults)
-        if not (left := {key for key in left if whole.values.get(key) is stated.values.get(key)}):
-            return
-    for key in sorted(left):
-        dotted, reason = join_key(*edit.ref, key), f"each has its own. Set {kind}.NAME.{key}"
-        message = f"which no {kind} of this scenario takes: {reason if names else 'it has none'}."
-        yield Notice("unused_value", dotted, f"A value was set for {dotted}, {message}")

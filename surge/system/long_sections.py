@@ -10,7 +10,7 @@ from surge.model.fluid import Fluid
 from surge.model.keys import Nested
 from surge.model.notice import Notice
 from surge.model.paths import KeyPath, join_key
-from surge.sentences import Quantity, say
+from surge.sentences import Quantity, counted, say
 from surge.system.checker import Checker
 from surge.system.stated import Origin, Table
 from surge.system.system import Ref, System
@@ -37,9 +37,9 @@ def surveyed(system: System, fluid: Fluid) -> Surveyed:
         if spec and "sections" in spec.values and table.given.get("sections"):
             changes = spec.written["sections"]
             message = say(
-                "Its sections replace the {count} change(s) of specification in its long-section, from "
+                "Its sections replace the {changes} of specification in its long-section, from "
                 "{chainage}. To keep those, state all changes in one of the two.",
-                count=len(changes),
+                changes=counted(len(changes), "change"),
                 chainage=Quantity(changes[0]["chainage"], units.LENGTH),
             )
             whole.notices.append(Notice("unused_value", ref[1], message))

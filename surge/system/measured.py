@@ -24,9 +24,8 @@ def read_measured(case: CaseFile, models: Mapping[str, Model] | None = None) -> 
         if model := models.get(scenario, models.get(BASE)):
             checker.fluid = model.fluid
         if models and scenario not in models:
-            checker.refuse(
-                f"{path}.scenario", f'no scenario "{scenario}". {suggest(scenario, case.scenarios)}'
-            )
+            hint = suggest(scenario, case.scenarios)
+            checker.refuse(f"{path}.scenario", f'no scenario "{scenario}". {hint}')
         trace = checker.element(Measured, raw, path, name=name)
         if model:
             nodes = {*model.junctions, *(each.name for each in model.devices if isinstance(each, Boundary))}

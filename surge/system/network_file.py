@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 from surge.errors import Mistake
@@ -57,14 +57,20 @@ def statement_of(element: Any) -> Table:
     )
 
 
-def under(table: Table, defaults: Table) -> Table:
+def without_defaults(own: Table | None, surveyed: Table | None, imported: Any) -> Table:
+    """An element's own table, over what a long-section states of it, over what the EPANET file does."""
+    layers = (own and own.only(own.given), surveyed, imported and statement_of(imported))
+    return reduce(Table.over, filter(None, layers))
+
+
+def with_defaults(table: Table, defaults: Table) -> Table:
     """A table with the defaults that it leaves room for."""
     own_files = [name for name, v in table.given.items() if isinstance(v, Table) and "file" in v.values]
     whole = table.over(defaults, {*table.hides(defaults.given), *own_files})
-    if taken := whole.given.keys() - table.given.keys():
-        # A default gives way to the keys of an EPANET file, but not to what is only assumed for that.
-        assumed = table.given.keys() - keys_of(table.element).keys()
-        whole = whole.only(whole.values.keys() - (assumed and assumed & table.element.hidden_by(taken)))
+    # A default gives way to the keys of an EPANET file, but not to what is only assumed for that.
+    if assumed := table.given.keys() - keys_of(table.element).keys():
+        taken = whole.given.keys() - table.given.keys()
+        return whole.only(whole.values.keys() - (assumed & table.element.hidden_by(taken)))
     return whole
 
 
@@ -85,7 +91,7 @@ def filled(elements: Mapping[str, Any], defaults: Table, checker: Checker) -> Fi
     can_clash = defaults.given.keys() != {"wave_speed"}  # looking takes long in a city
     for name, element in elements.items():
         if (keys := tuple(stated_fields(element))) not in taken:
-            whole, fields = under(statement_of(element), defaults), element.__dataclass_fields__
+            whole, fields = with_defaults(statement_of(element), defaults), element.__dataclass_fields__
             taken[keys] = {lost: fields[lost].default for lost in keys if lost not in whole.values}
             taken[keys] |= checker.fields(whole.only(whole.values.keys() - set(keys)), defaults.origin.key)
         if checker.mistakes:

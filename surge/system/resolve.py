@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from surge.errors import Mistake, nearest, suggest
+from surge.errors import InputError, Mistake, nearest, suggest
 from surge.model.altitude import fluid_on_site
+from surge.model.copies import altered
 from surge.model.device import Placed
 from surge.model.fluid import WATER, Fluid, FluidKeys
 from surge.model.keys import keys_of
@@ -23,7 +24,7 @@ from surge.model.pipe import Pipe
 from surge.system import doubts, topology
 from surge.system.checker import Checker, origin_in
 from surge.system.long_sections import Surveyed, surveyed
-from surge.system.network_file import Elements, filled, statement_of, under
+from surge.system.network_file import Elements, filled, with_defaults, without_defaults
 from surge.system.outline import PLACING_KEYS, TABLES
 from surge.system.stated import Clear, Name, Table
 from surge.system.system import Ref, System
@@ -32,25 +33,25 @@ from surge.system.system import Ref, System
 def resolve(system: System) -> Model:
     """The model of a system, in SI and for its liquid. An ``InputError`` lists all its wrong values."""
     checker = Checker(system.files)
-    air = _single("fluid", system, checker)
-    fluid = checker.fluid = _liquid(system, air)
+    fluid_keys = _single("fluid", system, checker)
+    fluid = checker.fluid = _liquid(system, fluid_keys)
     survey = surveyed(system, fluid)
     file = system.network.filled_with(fluid) if system.network else None
-    network, filed = (file.model, file.elements) if file else (Model(junctions={}, pipes={}, devices=()), {})
-    elements, notices = _with_defaults(system, filed, checker)
+    network = file.model if file else Model(junctions={}, pipes={}, devices=())
+    imported = file.elements if file else {}
+    elements, notices = _imported_elements(system, imported, checker)
 
     stated = _stated_elements(system, survey, checker)
     levels: list[float] = []
     for ref in stated:
-        built = _element(system, ref, filed.get(ref[0], {}).get(ref[1]), survey, fluid)
+        built = _element(system, ref, imported.get(ref[0], {}).get(ref[1]), survey, fluid)
         elements.setdefault(ref[0], {})[ref[1]] = built.element
         checker.mistakes += built.mistakes
         checker.names += built.names
         notices += built.notices
         levels += built.levels
-    settings, limits, recording = (
-        _single(name, system, checker) for name in ("settings", "limits", "output")
-    )
+    settings, limits = _single("settings", system, checker), _single("limits", system, checker)
+    recording = _single("output", system, checker)
     checker.mistakes += _misplaced_removals(system, survey)
     topology.check(system, stated, elements, recording, checker)
     checker.raise_mistakes()
@@ -69,18 +70,10 @@ def resolve(system: System) -> Model:
         devices=tuple(d for d in devices if not isinstance(d, Placed) or d.in_service),
         from_epanet=system.network is not None,
     )
-    return dataclasses.replace(
-        model,
-        fluid=fluid if air.states_air else _on_site(model, levels, checker),
-        notices=(
-            *network.notices,
-            *survey.notices,
-            *notices,
-            *doubts.of_system(system, model),
-            *topology.notices(model, stated),
-            *system.notices,
-        ),
-    )
+    if not fluid_keys.states_air:
+        fluid = _on_site(model, levels)
+    notices += doubts.of_system(system, model, stated)
+    return altered(model, fluid=fluid, notices=(*network.notices, *survey.notices, *notices, *system.notices))
 
 
 @dataclass(frozen=True)
@@ -121,28 +114,27 @@ def _liquid(system: System, keys: FluidKeys) -> Fluid:
     return dataclasses.replace(fluid, **{name: getattr(own, name) for name in kept if name not in given})
 
 
-def _on_site(model: Model, levels: list[float], checker: Checker) -> Fluid:
+def _on_site(model: Model, levels: list[float]) -> Fluid:
     fluid = fluid_on_site(model, levels)
     if fluid.vapour_head >= 0:
-        checker.refuse(
-            "fluid",
+        message = (
             f"the liquid would boil in the open at {fluid.estimated_altitude:.0f} m, the altitude that the "
-            "elevations give. Check its temperature, or give fluid.altitude.",
+            "elevations give. Check its temperature, or give fluid.altitude."
         )
-    checker.raise_mistakes()
+        raise InputError(Mistake("fluid", message))
     return fluid
 
 
-def _with_defaults(system: System, filed: Elements, checker: Checker) -> tuple[Elements, list[Notice]]:
+def _imported_elements(system: System, imported: Elements, checker: Checker) -> tuple[Elements, list[Notice]]:
     """The elements of the EPANET file with the defaults of their kinds, and what those assume."""
-    elements, notices = {kind: dict(group) for kind, group in filed.items()}, list[Notice]()
+    elements, notices = {kind: dict(group) for kind, group in imported.items()}, list[Notice]()
     for kind, defaults in ((ref[1], table) for ref, table in system.tables.items() if ref[0] == "defaults"):
         checker.mistakes += defaults.mistakes
-        if kind not in filed or defaults.mistakes:
+        if kind not in imported or defaults.mistakes:
             continue
         found = defaults.remembered(
             (system.network, checker.fluid),
-            lambda: filled(filed[kind], defaults, Checker(system.files, checker.fluid)),  # noqa: B023
+            lambda: filled(imported[kind], defaults, Checker(system.files, checker.fluid)),  # noqa: B023
         )
         elements[kind] = dict(found.elements)
         checker.mistakes += found.mistakes
@@ -183,29 +175,27 @@ def _lacks_a_place(system: System, ref: Ref) -> bool:
     if not issubclass(table.element, Pipe | Placed) or not PLACING_KEYS.isdisjoint(table.given):
         return False
     meant = {nearest(name, keys_of(table.element)) for name, value in table.values.items() if value.mistakes}
-    return not system.in_network(ref) and PLACING_KEYS.isdisjoint(
-        {*meant, *(defaults.given if defaults else ())}
-    )
+    meant.update(defaults.given if defaults else ())
+    return not system.in_network(ref) and PLACING_KEYS.isdisjoint(meant)
 
 
-def _element(system: System, ref: Ref, filed: Any, survey: Surveyed, fluid: Fluid) -> _Built:
+def _element(system: System, ref: Ref, imported: Any, survey: Surveyed, fluid: Fluid) -> _Built:
     defaults, of_survey = system.tables.get(("defaults", ref[0])), survey.tables.get(ref)
     own = system.tables.get(ref) or survey.tables[ref]
     if ref in survey.unread:
         return _Built(None, [*own.mistakes, *survey.unread[ref]], [], [])
 
     def build() -> _Built:
-        whole = own.only(own.given).over(of_survey).over(filed and statement_of(filed))
+        whole = without_defaults(own, of_survey, imported)
         if defaults:
-            whole = under(whole, defaults.only(defaults.given.keys() - own.cleared(Clear.NO_DEFAULT)))
+            whole = with_defaults(whole, defaults.only(defaults.given.keys() - own.cleared(Clear.NO_DEFAULT)))
         whole = Table(whole.shape, whole.values, own.origin) if whole.origin != own.origin else whole
         checker = Checker(system.files, fluid)
         element = checker.built(whole, join_key(*ref), name=ref[1])
         notices = list(doubts.of_element(element, own, whole, fluid)) if element else []
         levels = [row[1] for row in element.profile] if isinstance(element, Pipe) else []
-        return _Built(
-            element, checker.mistakes, checker.names, notices, (min(levels), max(levels)) if levels else ()
-        )
+        extremes = (min(levels), max(levels)) if levels else ()
+        return _Built(element, checker.mistakes, checker.names, notices, extremes)
 
     return own.remembered((ref, defaults, of_survey, system.network, fluid), build)
 

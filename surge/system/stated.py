@@ -191,10 +191,9 @@ def as_written(value_type: ValueType, value: Any) -> Any:
         case OneOf(options), _:
             shape = Series if isinstance(value, tuple | list) else Number
             return as_written(next((o for o in options if isinstance(o, shape)), ListOf(options[0])), value)
-        case Number(dimension, bare_at_most=most), float() if dimension.needs_unit or value > (
-            most or math.inf
-        ):
-            return f"{value!r} {dimension.si}".strip()
+        case Number(dimension, bare_at_most=most), float():
+            needs_unit = dimension.needs_unit or value > (most or math.inf)
+            return f"{value!r} {dimension.si}".strip() if needs_unit else value
         case Series(columns), _:
             return [[as_written(c.number, v) for c, v in zip(columns, row, strict=False)] for row in value]
         case ListOf(item), tuple():

@@ -30,6 +30,7 @@ from surge.model.keys import (
     keys_of,
 )
 from surge.model.paths import KeyPath, join_key
+from surge.sentences import counted
 from surge.system.outline import Header
 from surge.system.stated import Clear, Name, Origin, Pressure, Table, Value, element_of
 
@@ -60,9 +61,8 @@ def read_value(value_type: ValueType, raw: Any, path: KeyPath, locate: Locate) -
         options = value_type.options
         value_type = next((option for option in options if _fits(option, raw)), options[0])
         if not _fits(value_type, raw):
-            otherwise = (
-                f" It also takes {' or '.join(_FORMS.get(type(each), 'text') for each in options[1:])}."
-            )
+            forms = (_FORMS.get(type(option), "text") for option in options[1:])
+            otherwise = f" It also takes {' or '.join(forms)}."
     if isinstance(raw, dict) and isinstance(value_type, Nested | Series | Labels):
         return read_table(value_type, raw, path, locate)
     origin = locate(path)
@@ -188,7 +188,8 @@ def _rows(series: Series, raw: Any) -> Sequence[Sequence[float | Pressure]]:
     least = sum(not column.optional for column in columns)
     shape = f"[[{', '.join(column.name for column in columns[:least])}], ...]"
     if not isinstance(raw, list | tuple) or len(raw) < series.least_rows:
-        raise _BadValue(f"needs at least {series.least_rows} row(s). Write {shape} or the path of a table.")
+        rows_needed = counted(series.least_rows, "row")
+        raise _BadValue(f"needs at least {rows_needed}. Write {shape} or the path of a table.")
     rows: list[tuple[Any, ...]] = []
     faults: list[str] = []
     for position, row in enumerate(raw, 1):

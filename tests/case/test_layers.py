@@ -4,6 +4,7 @@ import pytest
 
 import surge
 from tests.rigs import RIG_R, model_in, model_of
+from tests.shared_data import CASES
 from tests.sizing.mains import RISING_MAIN
 
 VESSEL = '[scenario.vessel]\nair_chamber.v = { node = "end", air_volume = 1 }\n'
@@ -178,6 +179,21 @@ def test_defaults_reach_an_epanet_file_only_where_it_is_silent(tmp_path):
     model = model_in(tmp_path / "town.inp", values | {"pipe.P.max_pressure": "no default"})
     assert unused(model) == ["defaults.pipe.hazen_williams"]
     assert (model.pipes["P"].wave_speed, model.pipes["P"].max_pressure) == (900, None)
+
+
+def test_a_default_for_valves_is_unused_beside_those_of_an_epanet_file():
+    case = surge.load(CASES / "town.inp", {"defaults.valve.closing_time": 5})
+    assert unused(case.steady()) == ["defaults.valve", "defaults.valve.closing_time"]
+
+
+@pytest.mark.parametrize(
+    ("dotted", "is_used"), [("defaults.air_valve.outlet_diameter", True), ("defaults.pipe.roughness", False)]
+)
+def test_what_a_long_section_states_counts_in_telling_whether_a_default_is_used(tmp_path, dotted, is_used):
+    rows = "Chainage,Level,Roughness (mm),Air valve\n0,0,1,\n500,9,,DN80\n1000,0,,\n"
+    (tmp_path / "route.csv").write_text(rows)
+    text = RIG_R.replace("friction_factor = 0", 'profile = "route.csv"')
+    assert unused(surge.loads(text, {dotted: "5 mm"}, folder=tmp_path).steady()) == [dotted] * (not is_used)
 
 
 def test_a_sweep_of_a_default_that_reaches_no_element_warns():
