@@ -147,6 +147,7 @@ _UNITS = {
     for names, factor in spellings.items()
     for name in names.split()
 }
+_LOWER_CASE_NAMES = {name.lower() for name in _UNITS}
 # Degrees Celsius = factor * value + offset.
 _TEMPERATURES = {"c": (1.0, 0.0), "f": (5 / 9, -160 / 9), "k": (1.0, -273.15)}
 
@@ -315,7 +316,7 @@ def _parse_unit(unit: str) -> tuple[float, Exponents]:
         if group:
             (size, of_term), power = _parse_unit(group), int(group_power or 1)
         else:
-            powered = None if word.lower() in _by_lower_case() else _POWER.fullmatch(word)
+            powered = None if word.lower() in _LOWER_CASE_NAMES else _POWER.fullmatch(word)
             size, of_term = _named_unit(powered[1] if powered else word)
             power = int(powered[2]) if powered else 1
         if abs(math.log10(factor) + sign * power * math.log10(size)) > _WIDEST_SCALE:
@@ -340,15 +341,7 @@ def _named_unit(name: str) -> tuple[float, Exponents]:
     if name in _UNITS:
         return _UNITS[name]
     # Mm and mPa are real units a billion times away from mm and MPa, so they get no benefit of the doubt.
-    meanings = set() if name in ("Mm", "mPa", "mW", "nm") else _by_lower_case().get(name.lower(), set())
-    if len(meanings) != 1:
+    meanings = {meaning for known, meaning in _UNITS.items() if known.lower() == name.lower()}
+    if len(meanings) != 1 or name in ("Mm", "mPa", "mW", "nm"):
         raise UnitError(f'"{name}" is not a known unit. {suggest(name, _UNITS, _USUAL_UNITS)}')
-    return next(iter(meanings))
-
-
-@functools.cache
-def _by_lower_case() -> dict[str, set[tuple[float, Exponents]]]:
-    meanings: dict[str, set[tuple[float, Exponents]]] = {}
-    for name, meaning in _UNITS.items():
-        meanings.setdefault(name.lower(), set()).add(meaning)
-    return meanings
+    return meanings.pop()

@@ -25,7 +25,7 @@ def classes_like(material: Material | None, pipe_class: PipeClass) -> tuple[str,
         return _PLASTICS
     if pipe_class.pn:
         return _FLANGES
-    if pipe_class.iron and pipe_class.iron[0] in ("PC", "TC"):
+    if pipe_class.series in ("PC", "TC"):
         return _AWWA_IRON
     return _IRON if material and material.name == "ductile_iron" else _FLANGES
 

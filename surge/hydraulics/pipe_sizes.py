@@ -65,7 +65,6 @@ _AWWA_IRON = {
 _THINNEST_OF_C_CLASS = {20: 3.0, 25: 3.0, 30: 3.0, 40: 3.0, 50: 3.5, 64: 4.0, 100: 4.7}
 _THICKER_THAN_BARLOW = {(30, 350): 4.7, (30, 400): 4.8, (25, 700): 6.8}  # by class and DN, in Duktus's table
 _PVC_CLASSES = {165: 25, 235: 18, 305: 14}  # psi: DR, in AWWA C900
-_USUAL_IRON_CLASS = ("K", 9.0)
 _STANDARD_SDRS = (5, 6, 7.4, 9, 11, 13.6, 17, 21, 26, 33, 41, 51)
 _SIZE = re.compile(
     r"(dn|nb|nps|od|de|[øφ⌀])?(\d{1,4}(?:\.\d{1,4})?)(mm|m|inch(?:es)?|in|\")?(od|ips|dips|ciod)?"
@@ -103,23 +102,28 @@ class PipeClass:
     pn: float | None = None
     sdr: float | None = None
     schedule: str | None = None
-    iron: tuple[str, float] | None = None
-    """``K`` or ``C`` of EN 545, or ``PC`` (pressure) or ``TC`` (thickness) of AWWA C150, with its number."""
+    series: str = ""
+    """For iron: ``K`` or ``C`` of EN 545, or ``PC`` (pressure) or ``TC`` (thickness) of AWWA C150."""
+    number: float = 0.0
+    """Within that series, as the 9 of K9."""
     is_c900: bool = False
-    """PVC to AWWA C900, which has the outside diameters of iron. ``iron`` holds its pressure class."""
+    """PVC to AWWA C900, which has the outside diameters of iron. Its pressure class is of the series PC."""
 
     @property
     def rating(self) -> float | None:
         """The pressure (Pa) that the class names, with no allowance for surge."""
         named = [self.pn * BAR] if self.pn else []
-        if self.iron and self.iron[0] in ("C", "PC"):
-            named.append(self.iron[1] * (BAR if self.iron[0] == "C" else PSI))
+        if self.series in ("C", "PC"):
+            named.append(self.number * (BAR if self.series == "C" else PSI))
         return min(named, default=None)
 
+    @property
+    def is_ductile_iron(self) -> bool:
+        return self.series in ("K", "C", "TC")  # PVC has pressure classes too
+
     def sets_wall(self, material: Material | None) -> bool:
-        return bool(
-            self.sdr or self.schedule or self.iron or (self.pn and material and material.design_stress)
-        )
+        is_plastic = material and material.design_stress
+        return bool(self.sdr or self.schedule or self.series or (self.pn and is_plastic))
 
 
 @functools.lru_cache(maxsize=256)
@@ -149,7 +153,8 @@ def parse_size(written: str) -> NominalSize:
 def parse_class(written: str) -> PipeClass:
     text = re.sub(r"[\s/_-]|,(?!\d)|\.(?!\d)", "", written.lower()).replace(",", ".")
     text = re.sub(r"^(pressure)?class(?=[a-z])", "", text).replace("pressureclass", "pc")
-    pn = sdr = schedule = iron = None
+    pn = sdr = schedule = None
+    iron = "", 0.0  # series and number
     is_c900, known = False, bool(text) and not _CLASS_PART.sub("", text)
     for weight, mark, digits in _CLASS_PART.findall(text):
         number = float(digits or 0)
@@ -173,8 +178,7 @@ def parse_class(written: str) -> PipeClass:
         raise SpecificationError(
             "class", f'"{written}" is not a known class. Write it like {_CLASS_EXAMPLES}.'
         )
-    is_c900 |= bool(iron and iron[0] == "PC" and iron[1] in _PVC_CLASSES)
-    return PipeClass(pn, sdr, schedule, iron, is_c900)
+    return PipeClass(pn, sdr, schedule, *iron, is_c900 or iron[1] in _PVC_CLASSES)
 
 
 def bore_and_wall(
@@ -197,7 +201,7 @@ def bore_and_wall(
         elif pipe_class.schedule:
             wall = _schedule_wall(pipe_class.schedule, size) / 1e3
         elif material and material.name == "ductile_iron":
-            wall = _iron_wall(*pipe_class.iron or _USUAL_IRON_CLASS, nominal) / 1e3
+            wall = _iron_wall(pipe_class if pipe_class.series else parse_class("K9"), nominal) / 1e3
     if bore is not None:
         return bore, wall
     if outside and wall:
@@ -222,15 +226,13 @@ def casting_tolerance(dn: float) -> float:
 
 def thickness_class_rating(pipe_class: PipeClass, size: NominalSize) -> float | None:
     """The pressure (Pa) that the wall of a K or AWWA thickness class bears, by the rule of its own series."""
-    if not pipe_class.iron or pipe_class.iron[0] not in ("K", "TC"):
-        return None
-    if pipe_class.iron[0] == "K":
-        least = _iron_wall(*pipe_class.iron, NominalSize(size.dn)) - casting_tolerance(size.dn)
+    if pipe_class.series == "K":
+        least = _iron_wall(pipe_class, NominalSize(size.dn)) - casting_tolerance(size.dn)
         return 2 * IRON_STRESS * least / (_iron_outside(size.dn) - least)
-    if not (size.in_inches and size.number in _AWWA_IRON):  # its wall is stated, and is rated as any other
-        return None
+    if pipe_class.series != "TC" or not (size.in_inches and size.number in _AWWA_IRON):
+        return None  # in another size its wall is stated, and is rated as any other
     outside = _awwa_iron(size)[0]
-    net = _iron_wall(*pipe_class.iron, size) / _INCH - _awwa_allowances(outside)
+    net = _iron_wall(pipe_class, size) / _INCH - _awwa_allowances(outside)
     return min(42000 * net / outside - 100, _HIGHEST_AWWA_CLASS) * PSI
 
 
@@ -258,8 +260,8 @@ def _outside(material: Material | None, size: NominalSize, pipe_class: PipeClass
 
 def _sdr_of(material: Material | None, pipe_class: PipeClass, outside: float) -> float | None:
     """The stated SDR, or for a plastic the standard one nearest to 2 stress / PN + 1."""
-    if pipe_class.iron and pipe_class.iron[1] in _PVC_CLASSES:
-        return pipe_class.sdr or _PVC_CLASSES[int(pipe_class.iron[1])]
+    if pipe_class.number in _PVC_CLASSES:
+        return pipe_class.sdr or _PVC_CLASSES[int(pipe_class.number)]
     if pipe_class.sdr or pipe_class.schedule or not (pipe_class.pn and material and material.design_stress):
         return pipe_class.sdr
     exact = 2 * plastic_stress(material, outside) / (pipe_class.pn * BAR) + 1
@@ -292,7 +294,8 @@ def _schedule_wall(schedule: str, size: NominalSize | None) -> float:
     return wall
 
 
-def _iron_wall(series: str, number: float, size: NominalSize) -> float:
+def _iron_wall(pipe_class: PipeClass, size: NominalSize) -> float:
+    series, number = pipe_class.series, pipe_class.number
     if size.is_outside:
         raise SpecificationError(
             "nominal_size", 'iron classes go by the nominal size. Write one such as "DN400".'

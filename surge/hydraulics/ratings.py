@@ -84,11 +84,11 @@ def pipe_rating(
     allowance = _SURGE_ALLOWANCE.get(name, 1.0)
     if name == "steel" and not allowable_stress:  # it is the wall that has this reserve, not the flanges
         allowance = min(_STEEL_IN_SURGE, (named or np.inf) / pressure)
-    share = derating("inch pvc" if _is_inch_pvc(material, size, pipe_class) else name, temperature)
+    share = _derating("inch pvc" if _is_inch_pvc(material, size, pipe_class) else name, temperature)
     return PipeRating(share * pressure, allowance, share, basis)
 
 
-def derating(material: str, temperature: float) -> float:
+def _derating(material: str, temperature: float) -> float:
     """The share of a rating that is left at ``temperature`` (degC). Past its table it goes on down to nil."""
     if not (table := _WARM.get(material)):
         return 1.0
@@ -131,7 +131,7 @@ def _usual_stress(
 def _of_wall(material: str, pipe_class: PipeClass, bore: float, wall: float, stress: float) -> float:
     if material == "ductile_iron":
         # Makers list the least wall of a pressure class. Any other may be cast thinner than it is named.
-        if not (pipe_class.iron and pipe_class.iron[0] == "C"):
+        if pipe_class.series != "C":
             wall = max(wall - casting_tolerance(1e3 * bore) / 1e3, 0.0)
         most = max(_MOST_FOR_IRON, pipe_class.rating or 0.0)
         return min(2 * stress * wall / (bore + wall), most)

@@ -98,9 +98,9 @@ def pump_stop_time(length: float, velocity: float, head: float, *, gravity: floa
     """
     require_positive(length=length, velocity=velocity, head=head, gravity=gravity)
     steepness_term = min(1.0, max(0.0, 2 - 5 * head / length))
-    inertia_factor = {500.0: 1.75, 1500.0: 1.25}.get(
-        length, 2 if length < 500 else 1.5 if length < 1500 else 1
-    )
+    inertia_factor = 2 if length < 500 else 1.5 if length < 1500 else 1
+    if length in (500, 1500):  # at a step, the mean of its two sides
+        inertia_factor += 0.25
     return steepness_term + inertia_factor * length * velocity / (gravity * head)
 
 

@@ -38,17 +38,13 @@ def fluid_on_site(model: Model, surveyed: Iterable[float]) -> Fluid:
 def altitude_notices(fluid: Fluid, lowest_pressure: float) -> Iterator[Notice]:
     """An altitude that was not given matters where the pressure (m, gauge) comes near to boiling."""
     if fluid.estimated_altitude and lowest_pressure < fluid.vapour_head + _NEAR_BOILING:
-        yield Notice(
-            "estimated_input",
-            "fluid",
-            say(
-                "The altitude is taken from the elevations as {estimated_altitude}, where the liquid "
-                "boils at a pressure of {vapour_head}. If they are not heights above the sea, give "
-                "fluid.altitude.",
-                estimated_altitude=Quantity(fluid.estimated_altitude, units.LENGTH),
-                vapour_head=Quantity(fluid.vapour_head, units.PRESSURE),
-            ),
+        message = say(
+            "The altitude is taken from the elevations as {estimated_altitude}, where the liquid boils at a "
+            "pressure of {vapour_head}. If they are not heights above the sea, give fluid.altitude.",
+            estimated_altitude=Quantity(fluid.estimated_altitude, units.LENGTH),
+            vapour_head=Quantity(fluid.vapour_head, units.PRESSURE),
         )
+        yield Notice("estimated_input", "fluid", message)
 
 
 def _elevations(model: Model, surveyed: Iterable[float]) -> list[float]:

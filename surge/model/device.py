@@ -10,7 +10,7 @@ from surge import units
 from surge.model.fluid import Fluid
 from surge.model.guess import Guess
 from surge.model.kernel import Residual
-from surge.model.keys import Element, Flag, Number, Rows, Text, key
+from surge.model.keys import Alternatives, Element, Flag, Number, Rows, Text, key
 from surge.model.laws import Law
 from surge.model.notice import Notice
 from surge.model.paths import join_key
@@ -242,7 +242,7 @@ class Placed(Device):
 class NodeDevice(Placed):
     """A device that takes water from one node. ``q`` is the flow into it, and ``hb`` has no meaning."""
 
-    alternatives: ClassVar[tuple[tuple[tuple[str, ...], ...], ...]] = ((("node",), ("pipe", "chainage")),)
+    alternatives: ClassVar[Alternatives] = ((("node",), ("pipe", "chainage")),)
 
     node: str | None = key(Text("node"), "The node that it sits at; or give pipe and chainage", default=None)
 
@@ -251,9 +251,7 @@ class NodeDevice(Placed):
 class LinkDevice(Placed):
     """A device that water passes through, from node a to node b."""
 
-    alternatives: ClassVar[tuple[tuple[tuple[str, ...], ...], ...]] = (
-        (("from", "to"), ("pipe", "chainage")),
-    )
+    alternatives: ClassVar[Alternatives] = ((("from", "to"), ("pipe", "chainage")),)
 
     from_node: str | None = key(
         Text("node"), "Upstream node; or give pipe and chainage", default=None, name="from"

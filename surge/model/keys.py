@@ -13,6 +13,7 @@ from surge import units
 from surge.units import Dimension
 
 Rows = tuple[tuple[float, ...], ...]
+Alternatives = tuple[tuple[tuple[str, ...], ...], ...]
 
 
 @dataclass(frozen=True)
@@ -147,17 +148,13 @@ class Key:
     def required(self) -> bool:
         return self.default is dataclasses.MISSING
 
-    @property
-    def is_optional_time(self) -> bool:
-        return is_time(self.value_type) and self.default is None
-
 
 class Element:
     """A table of the case file. Subclasses are frozen dataclasses whose fields are made by ``key``."""
 
     __slots__ = ()
 
-    alternatives: ClassVar[tuple[tuple[tuple[str, ...], ...], ...]] = ()
+    alternatives: ClassVar[Alternatives] = ()
     """Groups of rival sets of keys. A layer that uses one set of a group hides the others beneath it."""
 
     def problems(self) -> Iterator[tuple[str, str]]:
@@ -170,9 +167,10 @@ class Element:
             value = getattr(self, declared.field)
             if isinstance(value, Element):
                 yield from (f"{name}.{inner}" for inner in value.event_keys())
-            elif (
-                _is_time_table(declared.value_type) if isinstance(value, tuple) else declared.is_optional_time
-            ):
+            elif isinstance(value, tuple):
+                if _is_time_table(declared.value_type):
+                    yield name
+            elif is_time(declared.value_type) and declared.default is None:
                 yield name
 
     @classmethod

@@ -84,7 +84,7 @@ class Network:
                 stated[connection.a] = np.nan if given is None else given
         ends = self._end_elevations(stated, surface)
 
-        lowest_end = _lowest_at_nodes(np.array([spans.start_node, spans.end_node]), ends, stated.size)
+        lowest_end = _lowest_at_nodes(spans.end_nodes, ends, stated.size)
         for link in self.connections:  # two links at one chainage have a node between them that no pipe meets
             if isinstance(link.device, LinkDevice) and link.device.pipe is not None:
                 on_pipe = slice((run := spans.of_pipe[link.device.pipe]).start, run.stop)
@@ -99,7 +99,7 @@ class Network:
         """From profiles, or else on a straight line. An end at open water is no higher than either end."""
         spans, chainages = self.spans, self.spans.end_chainages
         # A link at the very end of a pipe parts its span from the node that gives it a level.
-        met, extents = np.array([spans.start_node, spans.end_node]), chainages.copy()
+        met, extents = spans.end_nodes, chainages.copy()
         outer = met.copy()
         cut = {d.pipe for d in self.model.devices if isinstance(d, Placed) and d.pipe is not None}
         for pipe in (pipe for pipe in self.model.pipes.values() if pipe.sections or pipe.name in cut):
@@ -145,9 +145,9 @@ def wire(model: Model) -> Network:
         [pipe.profile[0][0] if pipe.profile else 0.0 for pipe in pipes],
         [pipe.profile[-1][0] if pipe.profile else pipe.length for pipe in pipes],
     ]
-    seats: dict[int, Connection] = {}
+    placed: dict[int, Connection] = {}
     cuts = [
-        (index, _cut(pipe, pipe.stretches(model.fluid), on_pipe[pipe.name], nodes, seats))
+        (index, _cut(pipe, pipe.stretches(model.fluid), on_pipe[pipe.name], nodes, placed))
         for index, pipe in enumerate(pipes)
         if pipe.sections or pipe.name in on_pipe
     ]
@@ -162,9 +162,9 @@ def wire(model: Model) -> Network:
         start_node=np.array(start, np.int64),
         end_node=np.array(end, np.int64),
         start_chainage=np.array(first, float),
-        length=np.array(last, float) - np.array(first, float),
+        length=np.subtract(last, first, dtype=float),
     )
-    connections = tuple(seats.get(id(device)) or _connect(device, nodes) for device in model.devices)
+    connections = tuple(placed.get(id(device)) or _connect(device, nodes) for device in model.devices)
     return Network(model, nodes, spans, connections)
 
 
@@ -179,9 +179,9 @@ def _cut(
     stretches: list[tuple[float, PipeSpecification]],
     devices: list[Placed],
     nodes: dict[str, int],
-    seats: dict[int, Connection],
+    placed: dict[int, Connection],
 ) -> list[tuple[Pipe, PipeSpecification, int, int, float, float]]:
-    """The spans of one pipe. Adds its cuts to ``nodes``, and its devices' connections to ``seats``."""
+    """The spans of one pipe. Adds its cuts to ``nodes``, and its devices' connections to ``placed``."""
     first, last = pipe.extent
     # A device on a pipe with a check valve is behind that valve, so it needs a node of its own.
     earliest = first + 2 * _SAME_PLACE * pipe.check_valve
@@ -212,7 +212,7 @@ def _cut(
             spec = [spec for start, spec in stretches if start <= stops[index - 1] + _SAME_PLACE][-1]
             rows.append((pipe, spec, leaving, chain[0], stops[index - 1], chainage))
         # Links at one chainage follow each other; anything else there sits on the pipe, after them if it can.
-        seats.update({id(device): Connection(device, chain[0 if tail else -1]) for device in here})
-        seats.update({id(link): Connection(link, chain[i], chain[i + 1]) for i, link in enumerate(links)})
+        placed.update({id(device): Connection(device, chain[0 if tail else -1]) for device in here})
+        placed.update({id(link): Connection(link, chain[i], chain[i + 1]) for i, link in enumerate(links)})
         leaving = chain[-1]
     return rows

@@ -89,21 +89,16 @@ class Pipe(PipeSpecification):
 
     def notices(self, fluid: Fluid) -> Iterator[Notice]:
         """Doubtful walls, values that hold nowhere, and what was taken from tables of typical values."""
-        told = set()
-        for chainage, spec in self.specifications():
-            for doubt in (doubt for doubt in spec.doubts() if doubt not in told):
-                told.add(doubt)
-                where = (
-                    say("From chainage {chainage}: ", chainage=Quantity(chainage, units.LENGTH))
-                    if self.sections
-                    else ""
-                )
-                yield Notice("unusual_input", self.name, where + doubt)
-        for message in dict.fromkeys(
-            filter(None, (spec.overheating(fluid) for _, spec in self.specifications()))
-        ):
+        chainages, specs = zip(*self.specifications(), strict=True)
+        first_at: dict[str, float] = {}
+        for chainage, spec in zip(chainages, specs, strict=True):
+            first_at |= {doubt: chainage for doubt in spec.doubts() if doubt not in first_at}
+        for doubt, chainage in first_at.items():
+            where = say("From chainage {chainage}: ", chainage=Quantity(chainage, units.LENGTH))
+            yield Notice("unusual_input", self.name, where + doubt if self.sections else doubt)
+        for message in dict.fromkeys(filter(None, (spec.overheating(fluid) for spec in specs))):
             yield Notice("too_warm", self.name, message, unproven=True)
-        if self.sections and (replaced := self.lost_in(next(self.specifications())[1])):
+        if self.sections and (replaced := self.lost_in(specs[0])):
             message = say(
                 "Its own value is not used for {keys}, since a section at its first chainage, "
                 "{extent}, replaces it. Give the first specification in one of the two.",
@@ -111,17 +106,11 @@ class Pipe(PipeSpecification):
                 extent=Quantity(self.extent[0], units.LENGTH),
             )
             yield Notice("unused_value", self.name, message)
-        phrases = list(
-            dict.fromkeys(phrase for _, spec in self.specifications() for phrase in spec.estimates(fluid))
-        )
-        if phrases:
+        if phrases := list(dict.fromkeys(phrase for spec in specs for phrase in spec.estimates(fluid))):
             more = len(phrases) - _MOST_ESTIMATES
             listed = joined(phrases[:_MOST_ESTIMATES], "; ") + (f"; and {more} more" if more > 0 else "")
-            yield Notice(
-                "estimated_input",
-                self.name,
-                say("Estimated: {listed}. Give the maker's figures if known.", listed=listed),
-            )
+            message = say("Estimated: {listed}. Give the maker's figures if known.", listed=listed)
+            yield Notice("estimated_input", self.name, message)
 
     def problems(self) -> Iterator[tuple[str, str]]:
         first, last = self.extent
@@ -130,10 +119,8 @@ class Pipe(PipeSpecification):
         if self.length is None and not self.profile:
             yield "length", "is missing. Give a length or a profile."
         elif self.length and abs(self.length - (last - first)) > _LENGTH_TOLERANCE * self.length:
-            yield (
-                "length",
-                f"is {self.length:g} m but the profile covers {last - first:g} m. Make them agree.",
-            )
+            message = f"is {self.length:g} m but the profile covers {last - first:g} m. Make them agree."
+            yield "length", message
         climb = np.abs(np.diff(self.profile_arrays()[1])).sum() if self.profile else 0.0
         if climb > STEEPEST * (last - first):
             message = f"over its {last - first:g} m the pipe would rise and fall by {climb:g} m."

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from surge import units
 from surge.hydraulics import waves
 from surge.hydraulics.materials import MATERIALS, USUAL_POISSON, Material, SpecificationError, material_named
-from surge.hydraulics.pipe_sizes import PipeClass, bore_and_wall, parse_class, parse_size
+from surge.hydraulics.pipe_sizes import NominalSize, PipeClass, bore_and_wall, parse_class, parse_size
 from surge.hydraulics.ratings import PipeRating, pipe_rating, warmest_rated
 from surge.model.fluid import Fluid
 from surge.model.keys import (
@@ -121,7 +121,7 @@ class PipeSpecification(Element):
         """A new material drops the old one's wall, and a class drops a wall if it gives one itself."""
         if "material" not in upper and "class" not in upper:
             return set()
-        beneath, change = _make_of(lower), _make_of(upper)
+        beneath, change = _specification_from(lower), _specification_from(upper)
         try:
             old = beneath.made_of
             new = change.made_of if change.material else old
@@ -133,7 +133,8 @@ class PipeSpecification(Element):
         if not old:  # what lies beneath may well be meant for this material
             return hidden | dict(beneath._foreign_to(new)).keys() - {"sdr"}
         replaced = _OF_ONE_MATERIAL | cls.hidden_by(upper)
-        alone = _make_of({name: value for name, value in lower.items() if name not in replaced} | dict(upper))
+        kept = {name: value for name, value in lower.items() if name not in replaced}
+        alone = _specification_from({**kept, **upper})
         return hidden | (_OF_ONE_MATERIAL if alone._is_whole() else _OF_ONE_MATERIAL - _OF_THE_THICKNESS)
 
     def _is_whole(self) -> bool:
@@ -149,13 +150,8 @@ class PipeSpecification(Element):
         """c in hoop strain = c p D / (2 e E), once ``completed`` has given it a bore and a wall."""
         if not (self.diameter and self.wall_thickness):
             return 1.0
-        material = self.made_of
-        poisson = self.poisson
-        if poisson is None:
-            poisson = material.poisson if material else USUAL_POISSON
-        return waves.restraint_factor(
-            self.diameter, self.wall_thickness, poisson, self.restraint or "anchored"
-        )
+        restraint = self.restraint or "anchored"
+        return waves.restraint_factor(self.diameter, self.wall_thickness, self._poisson(), restraint)
 
     @property
     def is_sold_by_pressure(self) -> bool:
@@ -169,22 +165,21 @@ class PipeSpecification(Element):
         if not (described or self.youngs_modulus or self.allowable_stress):
             return self
         material, (bore, wall) = self.made_of, self._bore_and_wall()
-        filled: dict[str, Any] = {"diameter": bore, "wall_thickness": wall}
+        modulus = self.youngs_modulus or (material.youngs_modulus if material else None)
+        filled: dict[str, Any] = {"diameter": bore, "wall_thickness": wall, "youngs_modulus": modulus}
         if rating := self._rating(bore, wall, fluid):
             filled["rating"] = rating.pressure / fluid.specific_weight
             filled["surge_allowance"] = rating.surge_allowance
         if material:
-            filled["youngs_modulus"] = self.youngs_modulus or material.youngs_modulus
-            filled["poisson"] = material.poisson if self.poisson is None else self.poisson
+            filled["poisson"] = self._poisson()
             if not self._friction_keys():
                 filled["roughness"] = material.roughness
-        modulus = filled.get("youngs_modulus", self.youngs_modulus)
         if self.wave_speed is None and bore and wall and modulus:
             filled["wave_speed"] = waves.wave_speed(
                 bore,
                 wall,
                 modulus,
-                poisson=filled.get("poisson", self.poisson),
+                poisson=self._poisson(),
                 restraint=self.restraint or "anchored",
                 bulk_modulus=fluid.bulk_modulus,
                 density=fluid.density,
@@ -219,9 +214,8 @@ class PipeSpecification(Element):
 
     def faults(self) -> Iterator[tuple[str, str]]:
         """As ``problems``, for a specification that must be whole."""
-        unreadable = list(self._unreadable())
-        yield from unreadable
-        if unreadable:
+        if unreadable := list(self._unreadable()):
+            yield from unreadable
             return
         given = self._friction_keys()
         if not given and not self.made_of:
@@ -259,9 +253,8 @@ class PipeSpecification(Element):
         if rating and (rating.basis or rating.derating < 1):
             warm = f", times {rating.derating:.2g} for its temperature" * (rating.derating < 1)
             rated = Quantity(rating.pressure, units.RATING)
-            yield say(
-                "rating {rating} from {basis}", rating=rated, basis=(rating.basis or "its class") + warm
-            )
+            basis = (rating.basis or "its class") + warm
+            yield say("rating {rating} from {basis}", rating=rated, basis=basis)
         if self.diameter is None and whole.diameter:
             yield say("bore {diameter} from the nominal size", diameter=Quantity(whole.diameter, units.BORE))
         if self.wave_speed is None and whole.wave_speed and whole.wall_thickness and whole.youngs_modulus:
@@ -272,11 +265,8 @@ class PipeSpecification(Element):
                 modulus=Quantity(whole.youngs_modulus, units.MODULUS),
             ) + ("" if self.youngs_modulus else f" ({name})")
         if self.roughness is None and whole.roughness:
-            yield say(
-                "roughness {roughness} as for new {name}",
-                roughness=Quantity(whole.roughness, units.BORE),
-                name=name,
-            )
+            roughness = Quantity(whole.roughness, units.BORE)
+            yield say("roughness {roughness} as for new {name}", roughness=roughness, name=name)
 
     def overheating(self, fluid: Fluid) -> str | None:
         """What to tell if the liquid is warmer than any rating of its material reaches."""
@@ -316,7 +306,7 @@ class PipeSpecification(Element):
         is_steel = _STEEL_MODULI[0] <= (self.youngs_modulus or 0.0) <= _STEEL_MODULI[1]
         return pipe_rating(
             self.made_of or (material_named("steel") if is_steel else None),
-            None if self.nominal_size is None else parse_size(self.nominal_size),
+            self._size(),
             self._class(),
             bore=bore or 0.0,
             wall=wall if self._states_wall() and bore else None,
@@ -339,6 +329,14 @@ class PipeSpecification(Element):
     def _friction_keys(self) -> list[str]:
         return [name for name in FRICTION_KEYS if getattr(self, name) is not None]
 
+    def _poisson(self) -> float:
+        if self.poisson is not None:
+            return self.poisson
+        return material.poisson if (material := self.made_of) else USUAL_POISSON
+
+    def _size(self) -> NominalSize | None:
+        return None if self.nominal_size is None else parse_size(self.nominal_size)
+
     def _class(self) -> PipeClass:
         return parse_class(self.pipe_class) if self.pipe_class else PipeClass()
 
@@ -349,24 +347,22 @@ class PipeSpecification(Element):
             return material_named(self.material)
         if self._class().is_c900:
             return MATERIALS["pvc"]
-        iron = self._class().iron
-        return MATERIALS["ductile_iron"] if iron and iron[0] != "PC" else None  # PVC has such classes too
+        return MATERIALS["ductile_iron"] if self._class().is_ductile_iron else None
 
     def _bore_and_wall(self) -> tuple[float | None, float | None]:
         material, pipe_class = self.made_of, self._class()
-        if material and pipe_class.iron and pipe_class.iron[0] != "PC" and material.name != "ductile_iron":
+        if material and pipe_class.is_ductile_iron and material.name != "ductile_iron":
             message = f'"{self.pipe_class}" is a class of ductile iron, not of {material.name}. Change one.'
             raise SpecificationError("class", message)
         if material and pipe_class.is_c900 and material.name != "pvc":
             message = f'"{self.pipe_class}" is a class of PVC, not of {material.name}. Change one.'
             raise SpecificationError("class", message)
-        size = None if self.nominal_size is None else parse_size(self.nominal_size)
         return bore_and_wall(
-            material, size, pipe_class, bore=self.diameter, wall=self.wall_thickness, sdr=self.sdr
+            material, self._size(), pipe_class, bore=self.diameter, wall=self.wall_thickness, sdr=self.sdr
         )
 
 
-def _make_of(values: Mapping[str, Any]) -> PipeSpecification:
+def _specification_from(values: Mapping[str, Any]) -> PipeSpecification:
     """From the values of one layer, as far as they are plain. Creep from a file counts as some creep."""
     keys = keys_of(PipeSpecification)
     plain = {keys[n].field: v for n, v in values.items() if n in keys and isinstance(v, str | float)}

@@ -72,9 +72,8 @@ class Spans:
     def profiles(self) -> dict[int, tuple[Floats, Floats]]:
         """For each span of a surveyed pipe, the chainages and elevations of that whole pipe."""
         surveyed = {index: pipe for index, pipe in enumerate(self.pipes) if pipe.profile}
-        arrays = {
-            name: pipe.profile_arrays() for name, pipe in {p.name: p for p in surveyed.values()}.items()
-        }
+        by_name = {pipe.name: pipe for pipe in surveyed.values()}
+        arrays = {name: pipe.profile_arrays() for name, pipe in by_name.items()}
         return {index: arrays[pipe.name] for index, pipe in surveyed.items()}
 
     @cached_property
@@ -147,9 +146,8 @@ class Spans:
             # Laminar loss is linear in flow, so flooring Re at 1 changes nothing and avoids 0 / 0.
             reynolds = np.maximum(size[rough] * self.reynolds_per_flow[rough], 1.0)
             factor, factor_slope = friction.darcy_factor_and_slope(reynolds, self.relative_roughness[rough])
-            scale = (self.length / self.diameter * self.velocity_head / self.reynolds_per_flow)[
-                rough
-            ] * reynolds
+            per_reynolds = self.length / self.diameter * self.velocity_head / self.reynolds_per_flow
+            scale = per_reynolds[rough] * reynolds
             per_flow[rough] += scale * factor
             slope[rough] += scale * (2 * factor + reynolds * factor_slope)
         return per_flow * flow, slope

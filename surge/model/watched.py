@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from surge.errors import InputError, Mistake, suggest
 from surge.model.device import Device, LinkDevice
 from surge.model.laws import FixedHead
-from surge.model.network import NO_NODE, Connection, Network
+from surge.model.network import NO_NODE, Network
 from surge.model.sensors import Condition, Control
 from surge.model.settings import Probe
 
@@ -24,7 +23,7 @@ class Watched:
 
 def watched_by(control: Control, owner: int, network: Network) -> Watched:
     """``owner`` is the connection of the device that has the control."""
-    sensor, own = control.sensor, network.connections[owner]
+    sensor, own, devices = control.sensor, network.connections[owner], network.model.devices
 
     def refusal(name: str, message: str) -> InputError:
         return InputError(Mistake(own.device.key_path(f"{control.key}.{name}"), message))
@@ -32,10 +31,8 @@ def watched_by(control: Control, owner: int, network: Network) -> Watched:
     if sensor.pipe is not None and sensor.chainage is not None:
         first, last = network.model.pipes[sensor.pipe].extent
         if not first <= sensor.chainage <= last:
-            message = (
-                f'{sensor.chainage:g} m is not on "{sensor.pipe}", which runs from {first:g} to {last:g} m.'
-            )
-            raise refusal("chainage", message + " Give a place on it.")
+            pipe = f'"{sensor.pipe}", which runs from {first:g} to {last:g} m'
+            raise refusal("chainage", f"{sensor.chainage:g} m is not on {pipe}. Give a place on it.")
         return Watched(pipe=Probe(pipe=sensor.pipe, chainage=sensor.chainage))
     if sensor.quantity == "pressure":
         end = own.b if sensor.side == "outlet" and own.b != NO_NODE else own.a
@@ -45,10 +42,7 @@ def watched_by(control: Control, owner: int, network: Network) -> Watched:
             raise refusal("side" if sensor.side else "node", f"{message} Name a junction.")
         return Watched(node=node)
     if isinstance(sensor, Condition) and sensor.tripped is not None:
-        pumps = {name: index for name, index in _links(network.connections) if index != owner}
-        pumps = {
-            name: index for name, index in pumps.items() if network.connections[index].device.kind == "pump"
-        }
+        pumps = {each.name: i for i, each in enumerate(devices) if each.kind == "pump" and i != owner}
         if sensor.tripped not in pumps:
             message = f'no other pump "{sensor.tripped}" is in service. {suggest(sensor.tripped, pumps)}'
             raise refusal("tripped", message)
@@ -57,7 +51,8 @@ def watched_by(control: Control, owner: int, network: Network) -> Watched:
         return Watched(connection=owner)
     if sensor.link in network.model.pipes:
         return Watched(pipe=Probe(pipe=sensor.link, chainage=network.model.pipes[sensor.link].extent[0]))
-    if sensor.link not in (links := dict(_links(network.connections))):
+    links = {each.name: index for index, each in enumerate(devices) if isinstance(each, LinkDevice)}
+    if sensor.link not in links:
         hint = suggest(sensor.link, [*links, *network.model.pipes])
         raise refusal("link", f'no pipe, pump or valve "{sensor.link}" is in service. {hint}')
     return Watched(connection=links[sensor.link])
@@ -74,12 +69,6 @@ def check_controls(network: Network) -> None:
                 mistakes += error.mistakes
     if mistakes:
         raise InputError(*mistakes)
-
-
-def _links(connections: tuple[Connection, ...]) -> Iterator[tuple[str, int]]:
-    return (
-        (each.device.name, i) for i, each in enumerate(connections) if isinstance(each.device, LinkDevice)
-    )
 
 
 def _stands_still(device: Device, network: Network) -> bool:
