@@ -33,19 +33,16 @@ _EPANET_HEADING = re.compile(r"^[ \t]*\[JUNCTIONS\]", re.MULTILINE | re.IGNORECA
 _OF_THE_CASE = {*keys_of(Header), *STUDY_TABLES, "scenario"}
 
 
-def read_case(
-    path: str | Path, values: Values = None, *later: Values, encoding: str | None = None
-) -> CaseFile:
-    """Read a TOML case or a bare EPANET file, and type in ``values`` and then each ``later`` set."""
+def read_case(path: str | Path, *values: Values, encoding: str | None = None) -> CaseFile:
+    """Read a TOML case or a bare EPANET file, and type in each set of ``values`` in turn."""
     path = Path(path)
     suffix = path.suffix.lower()
     text = "" if suffix == ".inp" else read_text(path, encoding)
     if suffix == ".inp" or (suffix != ".toml" and _EPANET_HEADING.search(text)):
         network = {"file": path.name, "encoding": encoding} if encoding else path.name
-        return case_of({"network": network}, Folder(path.parent), values, *later, file=str(path))
-    return case_of(
-        parse_toml(text, str(path)), Folder(path.parent, {path}), values, *later, file=str(path), text=text
-    )
+        return case_of({"network": network}, Folder(path.parent), *values, file=str(path))
+    tables = parse_toml(text, str(path))
+    return case_of(tables, Folder(path.parent, {path}), *values, file=str(path), text=text)
 
 
 def parse_case(

@@ -15,7 +15,7 @@ from surge.model.keys import Rows, Series
 from surge.model.pipe import PROFILE
 from surge.model.table_source import TableSource
 from surge.readers.long_section import long_section
-from surge.readers.tables.series import read_series, read_table
+from surge.readers.tables.series import read_series
 from surge.readers.text import suggest_file
 from surge.system.checker import LongSection
 from surge.system.stated import Origin
@@ -52,10 +52,10 @@ class Folder:
         raise InputError(origin.mistake(f"there is no file {shown(name)}. {hint}"))
 
     def rows(self, source: TableSource, series: Series, fluid: Fluid) -> Rows:
-        return read_series(source, series, fluid.specific_weight, fluid.atmospheric_pressure)
+        return read_series(source, series, fluid.specific_weight, fluid.atmospheric_pressure).rows
 
     def long_section(self, source: TableSource, fluid: Fluid) -> LongSection:
-        return long_section(read_table(source, PROFILE, fluid.specific_weight))
+        return long_section(read_series(source, PROFILE, fluid.specific_weight))
 
 
 def _spellings(path: str) -> list[str]:

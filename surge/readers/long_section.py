@@ -194,9 +194,8 @@ def _without_mark(row: Row, at: int) -> Row:
 
 def _is_nominal(table: Table, at: int, specs: dict[str, list[Any]]) -> bool:
     """Whether a plain "Diameter" is the size that pipe is sold by, which for plastics is the outside."""
-    if "diameter" in table.chosen or _OF_A_BORE & set(
-        headings.read_heading(table.text(at), units.BORE).words
-    ):
+    words = headings.read_heading(table.text(at), units.BORE).words
+    if "diameter" in table.chosen or _OF_A_BORE.intersection(words):
         return False
     marked = any(re.match(r"(?i)dn|od", str(row.cells.get(at))) for row in table.records)
     plastic = any(name and material_named(name).sized_by == "outside" for name in specs.get("material", ()))

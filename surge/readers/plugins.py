@@ -41,11 +41,8 @@ def _run(name: str, file: Path) -> None:
         spec.loader.exec_module(module)
     except Exception as error:
         del sys.modules[name]
-        lines = [
-            frame.lineno
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == spec.origin
-        ]
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == spec.origin]
         line = lines[-1] if lines else getattr(error, "lineno", None)
         message = f"the plug-in cannot be loaded ({type(error).__name__}: {error}). Mend it."
         raise InputError(Mistake("", message, str(file), line)) from error

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
 from typing import Any
 
@@ -24,7 +23,7 @@ from surge.model.keys import (
 )
 from surge.model.measured import Measured
 from surge.model.study import STUDY_TYPES, Interval, Named
-from surge.readers.tables import TableSource
+from surge.model.table_source import TableSource
 from surge.system.outline import TABLES, Header, ScenarioHeader, element_kinds
 
 Schema = dict[str, Any]
@@ -101,9 +100,7 @@ def _table(element: type[Element], whole: bool = False) -> Schema:
     properties = {}
     for name, key in keys_of(element).items():
         properties[name] = {"description": key.doc, **_value(key.value_type)}
-        if key.default not in (None, (), "", dataclasses.MISSING) and isinstance(
-            key.default, str | int | float
-        ):
+        if isinstance(key.default, str | int | float) and key.default != "":
             properties[name]["default"] = key.default
         if name in _EXAMPLES:
             properties[name]["examples"] = _EXAMPLES[name]

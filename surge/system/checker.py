@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
-from surge.errors import InputError, Mistake, nearest
+from surge.errors import InputError, Mistake
 from surge.model.fluid import WATER, Fluid
 from surge.model.keys import Element, Labels, Nested, Number, Rows, Series, ValueType, keys_of
 from surge.model.paths import Tables
@@ -133,11 +133,8 @@ class Checker:
         """The element that a table describes, or None once its mistakes are noted."""
         keys, before = keys_of(table.element), len(self.mistakes)
         fields = self.fields(table, key)
-        misspelt = {
-            nearest(name, keys) for name, v in table.values.items() if v.mistakes and name not in keys
-        }
         for name, declared in keys.items():
-            if declared.required and declared.field not in fields and name not in misspelt:
+            if declared.required and declared.field not in fields and name not in table.misspelt():
                 message = f"is missing. Add it: {_within_a_sentence(declared.doc)}."
                 self.mistakes.append(table.origin.mistake(message, _within(key, name)))
         if len(self.mistakes) > before:

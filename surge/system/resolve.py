@@ -11,12 +11,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from surge.errors import InputError, Mistake, nearest, suggest
+from surge.errors import InputError, Mistake, suggest
 from surge.model.altitude import fluid_on_site
 from surge.model.copies import altered
 from surge.model.device import Placed
 from surge.model.fluid import WATER, Fluid, FluidKeys
-from surge.model.keys import keys_of
 from surge.model.model import Model
 from surge.model.notice import Notice
 from surge.model.paths import join_key
@@ -174,8 +173,7 @@ def _lacks_a_place(system: System, ref: Ref) -> bool:
     table, defaults = system.tables[ref], system.tables.get(("defaults", ref[0]))
     if not issubclass(table.element, Pipe | Placed) or not PLACING_KEYS.isdisjoint(table.given):
         return False
-    meant = {nearest(name, keys_of(table.element)) for name, value in table.values.items() if value.mistakes}
-    meant.update(defaults.given if defaults else ())
+    meant = table.misspelt().union(defaults.given if defaults else ())
     return not system.in_network(ref) and PLACING_KEYS.isdisjoint(meant)
 
 

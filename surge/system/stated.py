@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
-from surge.errors import Mistake
+from surge.errors import Mistake, nearest
 from surge.model.keys import Element, Labels, ListOf, Nested, Number, OneOf, Series, ValueType, keys_of
 from surge.model.paths import Tables
 from surge.model.table_source import TableSource
@@ -130,6 +130,11 @@ class Table:
     @property
     def mistakes(self) -> tuple[Mistake, ...]:
         return tuple(mistake for value in self.values.values() for mistake in value.mistakes)
+
+    def misspelt(self) -> set[str | None]:
+        """The keys that its unknown ones seem to stand for."""
+        keys = keys_of(self.element)
+        return {nearest(name, keys) for name, v in self.values.items() if v.mistakes and name not in keys}
 
     @cached_property
     def written(self) -> Tables:

@@ -8,8 +8,8 @@ from surge.model.keys import keys_of
 from surge.model.pipe import PROFILE
 from surge.plugin import Column, Number, Series, schedule, units
 from surge.readers.long_section import long_section
-from surge.readers.tables import TableSource, read_series
-from surge.readers.tables.series import read_table
+from surge.readers.tables import TableSource
+from surge.readers.tables.series import read_series
 
 WEIGHT = 9789.0
 CURVE = keys_of(Pump)["curve"].value_type
@@ -49,14 +49,14 @@ def source_of(file, **keys):
 
 def read(file, series=PROFILE, **keys):
     """The table's numbers in one flat list."""
-    return [value for row in read_series(source_of(file, **keys), series, WEIGHT) for value in row]
+    return [value for row in read_series(source_of(file, **keys), series, WEIGHT).rows for value in row]
 
 
 def features_of(file, **keys):
     """A long-section's sections, led by any specification of the pipe itself, and its air valves."""
-    found = long_section(read_table(source_of(file, **keys), PROFILE, WEIGHT))
+    found = long_section(read_series(source_of(file, **keys), PROFILE, WEIGHT))
     return [*filter(None, [found.spec]), *found.sections], found.air_valves
 
 
 def doubts_of(file, **keys):
-    return long_section(read_table(source_of(file, **keys), PROFILE, WEIGHT)).doubts
+    return long_section(read_series(source_of(file, **keys), PROFILE, WEIGHT)).doubts

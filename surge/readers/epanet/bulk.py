@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -26,12 +26,10 @@ class Block:
         """Words, with None where a line has ended."""
         self._refused: set[int] = set()
 
-    def check(self, suspects: Iterable[int], read: Any) -> None:
+    def check(self, suspects: Iterable[int], read: Callable[[Line], object]) -> None:
         """Let ``read`` say what is wrong with these rows, unless something has been said of them already."""
         for row in suspects:
-            line = Line(
-                self.numbers[row], [column[row] for column in self.columns if column[row] is not None]
-            )
+            line = Line(self.numbers[row], [words[row] for words in self.columns if words[row] is not None])
             if row not in self._refused and not self._source.each(self._section, read, [line]):
                 self._refused.add(row)
 
@@ -52,11 +50,8 @@ class Block:
 def _as_floats(words: Sequence[Any]) -> Floats:
     """Bores and roughnesses repeat, and looking a word up is quicker than parsing it again."""
     sample = words[:_SAMPLE]
-    read = (
-        {word: float(word) for word in set(words)}.__getitem__
-        if 4 * len(set(sample)) < len(sample)
-        else float
-    )
+    repeats = 4 * len(set(sample)) < len(sample)
+    read = {word: float(word) for word in set(words)}.__getitem__ if repeats else float
     return np.fromiter(map(read, words), float, len(words))
 
 
@@ -66,14 +61,14 @@ def build_all(element: type[_Element], **columns: Iterable[Any]) -> list[_Elemen
     A frozen class sets each field through a call, which is most of the time that it takes to read a
     network. So the instances start life in a subclass that is not frozen.
     """
-    built = list(map(_thawed(cast(Hashable, element), tuple(columns)), *columns.values()))
+    built = list(map(_unfrozen(cast(Hashable, element), tuple(columns)), *columns.values()))
     for instance in built:
         instance.__class__ = element
     return built
 
 
 @functools.cache
-def _thawed(element: Any, given: tuple[str, ...]) -> Any:
+def _unfrozen(element: Any, given: tuple[str, ...]) -> Any:
     """A subclass whose constructor takes the ``given`` fields in order."""
     others = [(f.name, Any, f.default) for f in dataclasses.fields(element) if f.name not in given]
     plain = dataclasses.make_dataclass(element.__name__, [*given, *others], eq=False, repr=False)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
+from typing import TypeVar
 
 from surge.model.keys import Rows
 from surge.readers.epanet.options import Options
 from surge.readers.epanet.source import Line, LineError, Source, quoted
 
+_T = TypeVar("_T")
 _MOST_WORDS = 40  # that EPANET reads of a line
 
 
@@ -38,9 +40,8 @@ class Catalogue:
             self.source.warn("differs_from_epanet", "[PATTERNS]", message)
 
     def _read_point(self, line: Line) -> None:
-        self._curves.setdefault(line.words[0], []).append(
-            (line.value(1, "x value"), line.value(2, "y value"))
-        )
+        points = self._curves.setdefault(line.words[0], [])
+        points.append((line.value(1, "x value"), line.value(2, "y value")))
 
     def pattern(self, line: Line, index: int) -> str | None:
         """The name of the pattern at ``index``, if the line has one."""
@@ -55,7 +56,7 @@ class Catalogue:
             raise LineError(f"the x values of curve {quoted(line.words[index])} must rise. Sort its points.")
         return tuple((x * x_factor, y * y_factor) for x, y in points)
 
-    def enrol(self, known: dict[str, int], section: str, names: Sequence[str], lines: Iterable[int]) -> None:
+    def enter(self, known: dict[str, int], section: str, names: Sequence[str], lines: Iterable[int]) -> None:
         """Add a section's names to ``nodes`` or ``links``, refusing any that is taken."""
         kind = "node" if known is self.nodes else "link"
         fresh = dict(zip(names, lines, strict=True))
@@ -66,6 +67,12 @@ class Catalogue:
             if (other := known.setdefault(name, line)) != line:
                 message = f"a duplicate id: line {min(line, other)} also defines a {kind} {quoted(name)}."
                 self.source.refuse(max(line, other), f"[{section}] {name}", message + " Rename one of them.")
+
+    def read(self, known: dict[str, int], section: str, element: Callable[[Catalogue, Line], _T]) -> list[_T]:
+        """What ``element`` makes of each line of a section, once their names are entered."""
+        lines = self.source.lines(section)
+        self.enter(known, section, [line.words[0] for line in lines], [line.number for line in lines])
+        return self.source.each(section, lambda line: element(self, line), lines)
 
     def ends(self, line: Line) -> tuple[str, str]:
         """The two nodes of a link."""

@@ -95,24 +95,19 @@ class ControlReader:
     def rules(self) -> tuple[Rule, ...]:
         source = self.catalogue.source
         source.each("RULES", self._clause)
+        rules = []
         for draft in self._drafts:
             if draft.part in ("RULE", "IF"):
                 message = f"Rule {draft.name} at line {draft.line} does nothing. Add a THEN clause."
                 source.warn("not_modelled", "[RULES]", message)
-        return tuple(
-            Rule(
-                draft.name,
-                tuple(map(tuple, draft.condition)),
-                tuple(draft.actions["THEN"]),
-                tuple(draft.actions["ELSE"]),
-                draft.priority,
-            )
-            for draft in self._drafts
-            if draft.part in ("THEN", "ELSE", "PRIO")
-        )
+            elif draft.part != "DISABLED":
+                condition = tuple(map(tuple, draft.condition))
+                then, otherwise = tuple(draft.actions["THEN"]), tuple(draft.actions["ELSE"])
+                rules.append(Rule(draft.name, condition, then, otherwise, draft.priority))
+        return tuple(rules)
 
     def _clause(self, line: Line) -> None:
-        clause = line.keyword(0, "clause", dict(zip(_CLAUSES, _CLAUSES, strict=True)))
+        clause = line.one_of(0, "clause", _CLAUSES)
         if clause == "RULE":
             self._drafts.append(_Draft(line.optional(1) or "", line.number))
             return
@@ -141,9 +136,8 @@ class ControlReader:
             relation = line.keyword(3, "comparison", _RELATIONS)
             if variable != "system demand":
                 return Premise(variable, "", relation, seconds(line, 4))
-            return Premise(
-                variable, "", relation, line.value(4, "value") * options.flow, _TOLERANCE * options.flow
-            )
+            demand = line.value(4, "value") * options.flow
+            return Premise(variable, "", relation, demand, _TOLERANCE * options.flow)
         relation, datum, unit = line.keyword(4, "comparison", _RELATIONS), 0.0, options.flow
         if about == "link":
             link, variable = line.named(2, "link", self.links), line.keyword(3, "link variable", _OF_LINK)
@@ -162,9 +156,8 @@ class ControlReader:
                 unit = options.pressure if line.words[3].upper().startswith("PRESSURE") else options.length
             elif variable != "demand":
                 return Premise(variable, node.name, relation, line.value(5, "time") * HOUR, _TOLERANCE)
-        return Premise(
-            variable, line.words[2], relation, datum + line.value(5, "value") * unit, _TOLERANCE * unit
-        )
+        value = datum + line.value(5, "value") * unit
+        return Premise(variable, line.words[2], relation, value, _TOLERANCE * unit)
 
 
 def _datum(node: Node) -> float:

@@ -10,6 +10,7 @@ from surge.arrays import Floats
 from surge.model.model import Model
 from surge.readers.epanet.catalogue import Catalogue
 from surge.readers.epanet.source import Source, number_in, quoted
+from surge.sentences import counted
 
 # In the file's own numbers. Outside these, the column more likely belongs to another formula.
 _USUAL_ROUGHNESS = {
@@ -29,7 +30,7 @@ def doubt_pipe_sizes(catalogue: Catalogue, diameter: Floats, roughness: Floats) 
     meaning, least, most = _USUAL_ROUGHNESS[options.friction_field]
     if odd := np.count_nonzero((roughness < least) | (roughness > most)):
         example = roughness.min() if roughness.min() < least else roughness.max()
-        message = f"{odd} pipe(s) have a roughness such as {example:g}, which is taken as {meaning}."
+        message = f"The roughness of {counted(int(odd), 'pipe')}, such as {example:g}, is taken as {meaning}."
         source.warn("unusual_input", "[PIPES]", message + " Check the Headloss option.")
     if options.flow_unit is None and (bore := np.median(diameter)) > _WIDEST_USUAL_INCHES:
         message = f"With no Units option the file is in GPM and feet, and a bore of {bore:g} is in inches."

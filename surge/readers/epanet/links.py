@@ -6,8 +6,6 @@ import dataclasses
 import math
 import re
 from collections import ChainMap
-from collections.abc import Callable
-from functools import partial
 from itertools import pairwise
 from operator import eq
 from typing import Any
@@ -41,7 +39,7 @@ _SLOWEST_PUMP = 1e-6  # speed ratio
 def read_pipes(catalogue: Catalogue) -> dict[str, Pipe]:
     options, block = catalogue.options, Block(catalogue.source, "PIPES", 8)
     names, starts, ends = block.columns[:3]
-    catalogue.enrol(catalogue.links, "PIPES", names, block.numbers)
+    catalogue.enter(catalogue.links, "PIPES", names, block.numbers)
     catalogue.joined.update(starts, ends)
     if catalogue.joined.difference(catalogue.nodes) or any(map(eq, starts, ends)):
         block.check(range(len(names)), catalogue.ends)
@@ -93,14 +91,9 @@ def _pipe_statuses(block: Block) -> list[str | None]:
 
 
 def read_devices(catalogue: Catalogue) -> dict[str, Pump | ControlValve]:
-    devices: list[Pump | ControlValve] = []
-    readers: dict[str, Callable[[Catalogue, Line], Pump | ControlValve]] = {"PUMPS": _pump, "VALVES": _valve}
-    for section, read in readers.items():
-        lines = catalogue.source.lines(section)
-        names, numbers = [line.words[0] for line in lines], [line.number for line in lines]
-        catalogue.enrol(catalogue.links, section, names, numbers)
-        devices += catalogue.source.each(section, partial(read, catalogue), lines)
-    return {device.name: device for device in devices}
+    pumps = catalogue.read(catalogue.links, "PUMPS", _pump)
+    valves = catalogue.read(catalogue.links, "VALVES", _valve)
+    return {pump.name: pump for pump in pumps} | {valve.name: valve for valve in valves}
 
 
 def _pump(catalogue: Catalogue, line: Line) -> Pump:
@@ -141,11 +134,9 @@ def _curve_on_line(line: Line, options: Options) -> Rows:
     """As EPANET 1 wrote it: a duty head and flow, or the shutoff head and then two such points."""
     if len(line.words) == 5:
         return ((line.value(4, "flow") * options.flow, line.value(3, "head") * options.length),)
-    flows = (0.0, line.value(5, "first flow"), line.value(7, "second flow"))
-    heads = (line.value(index, "head") for index in (3, 4, 6))
-    return tuple(
-        (flow * options.flow, head * options.length) for flow, head in zip(flows, heads, strict=True)
-    )
+    flows = (0.0, line.value(5, "first flow") * options.flow, line.value(7, "second flow") * options.flow)
+    heads = (line.value(index, "head") * options.length for index in (3, 4, 6))
+    return tuple(zip(flows, heads, strict=True))
 
 
 def _check_curve(curve: Rows) -> None:
@@ -168,7 +159,7 @@ def _check_speed(speed: float) -> float:
 def _valve(catalogue: Catalogue, line: Line) -> ControlValve:
     options, (start, end) = catalogue.options, catalogue.ends(line)
     diameter = line.value(3, "diameter", SMALLEST_SIZE) * options.bore
-    valve_type = line.keyword(4, "valve type", {name: name for name in SETTING_KEYS})
+    valve_type = line.one_of(4, "valve type", SETTING_KEYS)
     fields: dict[str, Any] = {}
     if valve_type == "GPV":
         curve = catalogue.curve(line, 5, options.flow, options.length)
@@ -183,7 +174,7 @@ def _valve(catalogue: Catalogue, line: Line) -> ControlValve:
         message = f"Line {line.number} gives it no setting, so that is 0, as in EPANET. Add one."
         catalogue.source.warn("unusual_input", line.words[0], message)
     else:
-        fields[SETTING_KEYS[valve_type]] = valve_setting(catalogue, valve_type, line, 5)
+        fields[SETTING_KEYS[valve_type]] = _valve_setting(catalogue, valve_type, line, 5)
     if valve_type == "PCV" and line.optional(7) not in (None, "*"):
         fields["capacity_curve"] = catalogue.curve(line, 7, 0.01, 0.01)
     valve = ControlValve(
@@ -212,7 +203,7 @@ def _levelled(curve: Rows) -> Rows:
     return tuple(rows)
 
 
-def valve_setting(catalogue: Catalogue, valve_type: str, line: Line, index: int) -> float:
+def _valve_setting(catalogue: Catalogue, valve_type: str, line: Line, index: int) -> float:
     if valve_type == "GPV":
         raise LineError("a GPV follows its curve and takes no setting. Write OPEN or CLOSED.")
     least = -math.inf if valve_type in ("PRV", "PSV") else 0
@@ -225,11 +216,10 @@ def action_on(link: Link, catalogue: Catalogue, line: Line, index: int) -> Actio
     if number_in(line.word(index, "status or setting")) is None:
         return Action(link.name, line.keyword(index, "status", STATUSES))
     if isinstance(link, ControlValve):
-        return Action(link.name, "active", valve_setting(catalogue, link.type, line, index))
+        return Action(link.name, "active", _valve_setting(catalogue, link.type, line, index))
     value = line.value(index, "setting", 0)
-    return Action(
-        link.name, "open" if value else "closed", None if isinstance(link, Pipe) else _check_speed(value)
-    )
+    speed = _check_speed(value) if isinstance(link, Pump) else None
+    return Action(link.name, "open" if value else "closed", speed)
 
 
 def apply_statuses(catalogue: Catalogue, pipes: dict[str, Any], devices: dict[str, Any]) -> None:

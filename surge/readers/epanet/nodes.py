@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
-from functools import partial
 from itertools import pairwise
 
 from surge.constants import FOOT
@@ -30,19 +29,18 @@ _NARROWEST_AREA = 1e-3  # m2
 def read_junctions(catalogue: Catalogue) -> dict[str, Junction]:
     options, block = catalogue.options, Block(catalogue.source, "JUNCTIONS", 4)
     names, patterns = block.columns[0], block.columns[3]
-    catalogue.enrol(catalogue.nodes, "JUNCTIONS", names, block.numbers)
+    catalogue.enter(catalogue.nodes, "JUNCTIONS", names, block.numbers)
     elevations = block.values(1, "elevation", default=0.0) * options.length
     demands = block.values(2, "demand", default=0.0) * options.flow
     if unknown := set(patterns) - {None, *catalogue.patterns}:
         suspects = [row for row, pattern in enumerate(patterns) if pattern in unknown]
         block.check(suspects, lambda line: catalogue.pattern(line, 3))
-    usual = options.default_pattern if options.default_pattern in catalogue.patterns else None
+    default_pattern = options.default_pattern if options.default_pattern in catalogue.patterns else None
     categories: list[Categories] = [
-        ((demand, pattern or usual),) if demand else ()
+        ((demand, pattern or default_pattern),) if demand else ()
         for demand, pattern in zip(demands.tolist(), patterns, strict=True)
     ]
-    listed = _read_demands(catalogue, usual)
-    if listed:
+    if listed := _read_demands(catalogue, default_pattern):
         flowing = (name for name, some in listed.items() if any(demand for demand, _ in some))
         _warn_off_junctions(catalogue, "DEMANDS", flowing, set(names))
         categories = [listed.get(name, own) for name, own in zip(names, categories, strict=True)]
@@ -50,19 +48,17 @@ def read_junctions(catalogue: Catalogue) -> dict[str, Junction]:
     return dict(zip(names, junctions, strict=True))
 
 
-def _read_demands(catalogue: Catalogue, usual: str | None) -> dict[str, Categories]:
+def _read_demands(catalogue: Catalogue, default_pattern: str | None) -> dict[str, Categories]:
     """The categories of [DEMANDS], which replace the demand that [JUNCTIONS] gives."""
     listed = defaultdict(list)
-    unit = catalogue.options.flow
 
     def read(line: Line) -> None:
         if line.words[0] not in catalogue.nodes and line.words[0].upper().startswith("MULT"):
             catalogue.options.demand_multiplier = line.value(1, "multiplier", 0)
         else:
             line.named(0, "node", catalogue.nodes)
-            listed[line.words[0]].append(
-                (line.value(1, "demand") * unit, catalogue.pattern(line, 2) or usual)
-            )
+            demand = line.value(1, "demand") * catalogue.options.flow
+            listed[line.words[0]].append((demand, catalogue.pattern(line, 2) or default_pattern))
 
     catalogue.source.each("DEMANDS", read)
     return {name: tuple(categories) for name, categories in listed.items()}
@@ -78,13 +74,8 @@ def _warn_off_junctions(
 
 
 def read_boundaries(catalogue: Catalogue) -> list[Reservoir | Tank]:
-    boundaries = []
-    for section in ("RESERVOIRS", "TANKS"):
-        lines = catalogue.source.lines(section)
-        names, numbers = [line.words[0] for line in lines], [line.number for line in lines]
-        catalogue.enrol(catalogue.nodes, section, names, numbers)
-        boundaries += catalogue.source.each(section, partial(_boundary, catalogue), lines)
-    return boundaries
+    reservoirs = catalogue.read(catalogue.nodes, "RESERVOIRS", _boundary)
+    return reservoirs + catalogue.read(catalogue.nodes, "TANKS", _boundary)
 
 
 def _boundary(catalogue: Catalogue, line: Line) -> Reservoir | Tank:

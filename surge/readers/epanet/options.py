@@ -37,6 +37,7 @@ _SI_FLOWS = {
     "CMS": 1.0,
     "SI": 1e-3,
 }
+_FLOWS = _US_FLOWS | _SI_FLOWS
 _PRESSURES_PER_PSI = {"PSI": 1.0, "KPA": 6.895, "BAR": 0.068948}
 _HEADS = {"METER": 1.0, "FEET": FOOT}
 _FRICTION_FIELDS = {"H-W": "hazen_williams", "D-W": "roughness", "C-M": "manning"}
@@ -77,7 +78,7 @@ class Options:
 
     @property
     def flow(self) -> float:
-        return (_US_FLOWS | _SI_FLOWS)[self.flow_unit or "GPM"]
+        return _FLOWS[self.flow_unit or "GPM"]
 
     @property
     def length(self) -> float:
@@ -150,9 +151,6 @@ def read_options(source: Source) -> Options:
 
 
 def _read_option(line: Line, options: Options, source: Source) -> None:
-    def one_of(index: int, what: str, *starts: str) -> str:
-        return line.keyword(index, what, dict(zip(starts, starts, strict=True)))
-
     def exponent(is_used: bool, usual: float) -> float:
         if 0.1 <= (value := line.value(2, "exponent")) <= 3:
             return value
@@ -160,17 +158,17 @@ def _read_option(line: Line, options: Options, source: Source) -> None:
             raise LineError(f"an exponent of {value:g} is not physical. Give one from 0.1 to 3.")
         return usual
 
-    name = one_of(0, "option", *_OF_THE_NETWORK, *_SOLVER_AND_QUALITY)
+    name = line.one_of(0, "option", _OF_THE_NETWORK + _SOLVER_AND_QUALITY)
     second = line.words[1].upper()
     if name == "UNIT":
-        options.flow_unit = one_of(1, "flow unit", *_US_FLOWS, *_SI_FLOWS)
+        options.flow_unit = line.one_of(1, "flow unit", _FLOWS)
     elif name == "HEADL":
         options.friction_field = line.keyword(1, "loss formula", _FRICTION_FIELDS)
     elif name == "PRESSURE" and second.startswith("EXP"):
         is_used = any(other.words[-1].upper().startswith("PDA") for other in source.lines("OPTIONS"))
         options.pressure_exponent = exponent(is_used, options.pressure_exponent)
     elif name == "PRESSURE":
-        options.pressure_unit = one_of(1, "pressure unit", *_PRESSURES_PER_PSI, *_HEADS)
+        options.pressure_unit = line.one_of(1, "pressure unit", _PRESSURES_PER_PSI | _HEADS)
     elif name == "SPEC":
         options.specific_gravity = line.value(2, "specific gravity", 0.05)
     elif name == "VISC":

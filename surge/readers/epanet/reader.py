@@ -12,12 +12,12 @@ from typing import Any
 from surge.errors import InputError, Mistake
 from surge.model.model import Model
 from surge.readers.collector import collector_paused
-from surge.readers.epanet import links as link_sections
-from surge.readers.epanet import nodes as node_sections
 from surge.readers.epanet.catalogue import Catalogue
 from surge.readers.epanet.controls import ControlReader
 from surge.readers.epanet.coordinates import Coordinates
 from surge.readers.epanet.doubts import doubt_default_pattern, doubt_pressure_unit, may_have_lost_its_units
+from surge.readers.epanet.links import apply_statuses, read_devices, read_pipes
+from surge.readers.epanet.nodes import read_boundaries, read_emitters, read_junctions, read_leaks
 from surge.readers.epanet.options import Options, read_options, read_times
 from surge.readers.epanet.source import Source, quoted
 from surge.readers.text import read_text
@@ -28,28 +28,22 @@ def read_inp(path: str | Path) -> Model:
     return parse_inp(read_text(Path(path)), str(path))
 
 
+@collector_paused()
 def parse_inp(text: str, name: str, specific_weight: float | None = None) -> Model:
     """With a ``specific_weight``, it is read as if it gave that liquid's specific gravity."""
-    with collector_paused():
-        return _model(Source(text, name), specific_weight)
-
-
-def _model(source: Source, specific_weight: float | None) -> Model:
+    source = Source(text, name)
     options, times = read_options(source), read_times(source)
     if specific_weight:
         options.specific_gravity *= specific_weight / options.fluid().specific_weight
     _check_end(source, options)
     catalogue = Catalogue(source, options)
-    boundaries = node_sections.read_boundaries(catalogue)
-    junctions = node_sections.read_junctions(catalogue)
-    pipes, devices = link_sections.read_pipes(catalogue), link_sections.read_devices(catalogue)
-    emitters = [
-        *node_sections.read_emitters(catalogue, junctions),
-        *node_sections.read_leaks(catalogue, junctions, pipes),
-    ]
+    boundaries = read_boundaries(catalogue)
+    junctions = read_junctions(catalogue)
+    pipes, devices = read_pipes(catalogue), read_devices(catalogue)
+    emitters = read_emitters(catalogue, junctions) + read_leaks(catalogue, junctions, pipes)
     source.raise_mistakes()  # what follows refers to these elements, and would only repeat their faults
 
-    link_sections.apply_statuses(catalogue, pipes, devices)
+    apply_statuses(catalogue, pipes, devices)
     links = ChainMap[str, Any](devices, pipes)
     nodes = ChainMap[str, Any]({boundary.name: boundary for boundary in boundaries}, junctions)
     reader = ControlReader(catalogue, nodes, links)

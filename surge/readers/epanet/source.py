@@ -14,12 +14,13 @@ from surge.model.notice import Notice
 
 _Value = TypeVar("_Value")
 
-HYDRAULIC_SECTIONS = (
+_HYDRAULIC_SECTIONS = (
     *("TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "EMITTERS", "LEAKAGE"),
     *("DEMANDS", "STATUS", "PATTERNS", "CURVES", "CONTROLS", "RULES", "TIMES", "OPTIONS", "COORDINATES"),
     "ROUGHNESS",
 )
-OTHER_SECTIONS = (
+_SECTIONS = (
+    *_HYDRAULIC_SECTIONS,
     *("QUALITY", "SOURCES", "REACTIONS", "MIXING", "ENERGY", "REPORT", "TAGS", "VERTICES", "LABELS"),
     "BACKDROP",
 )
@@ -72,6 +73,10 @@ class Line(NamedTuple):
                 return meaning
         raise LineError(f"{quoted(word)} is no {what} that EPANET knows. {suggest(word, meanings)}")
 
+    def one_of(self, index: int, what: str, starts: Iterable[str]) -> str:
+        """The first of ``starts`` that the word starts with."""
+        return self.keyword(index, what, {start: start for start in starts})
+
     def named(self, index: int, what: str, known: Mapping[str, _Value]) -> _Value:
         """The element that the word at ``index`` names."""
         name = self.word(index, what)
@@ -112,15 +117,13 @@ class Source:
             name, body = header[1].upper(), text[header.end() : end]
             if name == "END":
                 self.is_ended = True
-                if any(later[1].upper() in HYDRAULIC_SECTIONS for later in headers[index + 1 :]):
+                if any(later[1].upper() in _HYDRAULIC_SECTIONS for later in headers[index + 1 :]):
                     message = f"The sections after it, from line {number}, are not read. Move it to the end."
                     self.warn("not_modelled", "[END]", message)
                 break
-            known = (*HYDRAULIC_SECTIONS, *OTHER_SECTIONS)
-            if name not in known:
-                self.refuse(
-                    number, f"[{header[1][:_LONGEST_SHOWN]}]", f"unknown section. {suggest(name, known)}"
-                )
+            if name not in _SECTIONS:
+                message = f"unknown section. {suggest(name, _SECTIONS)}"
+                self.refuse(number, f"[{header[1][:_LONGEST_SHOWN]}]", message)
             self._bodies[name].append((number, body))
             number += body.count("\n") + 1
 
@@ -174,7 +177,7 @@ class Source:
                 self.refuse(line.number, f"[{section}] {' '.join(shown)[:_LONGEST_SHOWN]}", str(error))
         return results
 
-    def refuse(self, line: int | None, key: str, message: str) -> None:
+    def refuse(self, line: int, key: str, message: str) -> None:
         self._mistakes.append(Mistake(key, message, self.file, line))
 
     def warn(self, code: str, element: str, message: str) -> None:

@@ -44,8 +44,9 @@ def draft_case(wishes: Wishes, case: Path, schema: Path | None, solve: Solver) -
         told = {(mistake.file, mistake.key) for mistake in found}
         found += [mistake for mistake in option_mistakes(wishes) if (mistake.file, mistake.key) not in told]
         of_table = [at for at, each in enumerate(found) if each.file == str(wishes.source)]
-        for at in () if _is_network(wishes) else of_table[-1:]:
-            found[at] = replace(found[at], message=f"{found[at].message} {_TABLE_OPTIONS}")
+        if of_table and not _is_network(wishes):
+            last = found[of_table[-1]]
+            found[of_table[-1]] = replace(last, message=f"{last.message} {_TABLE_OPTIONS}")
         raise InputError(*found) from None
     return draft
 
@@ -58,8 +59,9 @@ def _drafted(
         draft_network(draft, wishes, wishes.source)
     else:
         draft_main(draft, wishes, stronger_class)
-    draft.model()
-    return draft, solve(draft.case())
+    drafted = draft.case()
+    drafted.model()  # so that its mistakes are raised
+    return draft, solve(drafted)
 
 
 def _is_network(wishes: Wishes) -> bool:

@@ -19,6 +19,7 @@ from surge.version import CASE_FORMAT
 
 _COMMENT_COLUMN = 34
 _WIDTH = 108
+_ASSUMED = "ASSUMED: "
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,6 @@ class Entry:
 
     value: Any
     comment: str = ""
-    assumed: bool = False
     off: bool = False
 
 
@@ -57,7 +57,7 @@ class Draft:
         self.tables.setdefault(table, {})[key] = Entry(value, comment)
 
     def assume(self, table: tuple[str, ...], key: str, value: Any, why: str) -> None:
-        self.tables.setdefault(table, {})[key] = Entry(value, f"ASSUMED: {why}", assumed=True)
+        self.tables.setdefault(table, {})[key] = Entry(value, _ASSUMED + why)
 
     def offer(self, table: tuple[str, ...], key: str, example: Any, comment: str) -> None:
         self.tables.setdefault(table, {})[key] = Entry(example, comment, off=True)
@@ -69,10 +69,10 @@ class Draft:
     @property
     def assumptions(self) -> list[str]:
         return [
-            f"{join_key(*table, key)} = {literal(entry.value)}: {entry.comment.removeprefix('ASSUMED: ')}"
+            f"{join_key(*table, key)} = {literal(entry.value)}: {entry.comment.removeprefix(_ASSUMED)}"
             for table, entries in self.tables.items()
             for key, entry in entries.items()
-            if entry.assumed
+            if entry.comment.startswith(_ASSUMED)
         ]
 
     @property
@@ -94,14 +94,12 @@ class Draft:
         for note in (guide, *assumed, *self.remarks):
             lines += textwrap.wrap(_one_line(note), _WIDTH, initial_indent="# ", subsequent_indent="#   ")
         for table, entries in self.tables.items():
-            lines += ["", f"[{'.'.join(map(dotted, table))}]"] if table else [""]
+            lines += ["", f"[{dotted(*table)}]"] if table else [""]
             for key, entry in entries.items():
-                line = (
-                    f"{'# ' if entry.off else ''}{dotted(key)} = {literal(_with_paths(entry.value, folder))}"
-                )
-                lines.append(
-                    f"{line:{_COMMENT_COLUMN - 1}} # {_one_line(entry.comment)}" if entry.comment else line
-                )
+                line = f"{'# ' * entry.off}{dotted(key)} = {literal(_with_paths(entry.value, folder))}"
+                if entry.comment:
+                    line = f"{line:{_COMMENT_COLUMN - 1}} # {_one_line(entry.comment)}"
+                lines.append(line)
         # A file name that the system could not decode cannot stand in UTF-8 text.
         return "\n".join([*lines, ""]).encode(errors="replace").decode()
 

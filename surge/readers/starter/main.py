@@ -21,14 +21,14 @@ from surge.model.keys import ELEVATION, Number, Rows, Series, ValueType, keys_of
 from surge.model.network import Network, wire
 from surge.model.pipe import PROFILE
 from surge.model.spans import Spans
+from surge.model.table_source import TableSource
 from surge.readers.folder import Folder
 from surge.readers.long_section import long_section
 from surge.readers.starter import account
 from surge.readers.starter.draft import Draft, as_written
 from surge.readers.starter.limits import put_stated_limits
 from surge.readers.starter.wishes import PUMP_WISHES, Wishes
-from surge.readers.tables import TableSource
-from surge.readers.tables.series import read_table
+from surge.readers.tables.series import read_series
 from surge.readers.text import read_bytes
 from surge.system.checker import Checker
 
@@ -74,24 +74,21 @@ def draft_main(draft: Draft, wishes: Wishes, stronger_class: str | None = None) 
 
     flow = _value(Number(units.FLOW, above=0), wishes.flow, "--flow") if wishes.flow else None
     flow = flow or _flow_of_curve(draft, wishes)
-    _put_make(draft, wishes, route.spec, flow, stronger_class)
+    _put_specification(draft, wishes, route.spec, flow, stronger_class)
     # Any duty will do for reading the pipe, whose losses then give the real one.
     if wishes.gravity:
-        _put_valve(draft, 1.0, 1.0, 1.0)
+        _put_valve(draft, diameter=1.0, loss=1.0, flow=1.0, closing_time=1.0)
     else:
         _put_pump(draft, wishes)
     network = wire(draft.model())
     spans = network.spans
     if np.isnan(spans.column("wave_speed")).any():
-        raise InputError(
-            Mistake("--wall", "is needed for the wave speed of this material. Give it, or --wave-speed.")
-        )
+        message = "is needed for the wave speed of this material. Give it, or --wave-speed."
+        raise InputError(Mistake("--wall", message))
     flow = flow or float(f"{_USUAL_VELOCITY * spans.area.min():.2g}")
     if (velocity := flow / spans.area.min()) > _FASTEST:
-        message = (
-            f'{flow:g} m3/s would run at {velocity:.3g} m/s. Check the size, and the unit, as in "150 L/s".'
-        )
-        raise InputError(Mistake("--flow", message))
+        fault = f"{flow:g} m3/s would run at {velocity:.3g} m/s."
+        raise InputError(Mistake("--flow", f'{fault} Check the size, and the unit, as in "150 L/s".'))
     losses = spans.loss(np.full(len(spans), flow))[0]
     delivery = _discharge_level(draft, wishes, delivery, route.points[-1][1])
     if wishes.gravity:
@@ -129,9 +126,9 @@ def _head_needed(draft: Draft, network: Network, losses: Floats, delivery: float
 
 
 def _value(value_type: ValueType, raw: Any, flag: str) -> Any:
-    reader = Checker(Folder(Path()))
-    value = reader.value(value_type, raw, flag)
-    reader.raise_mistakes()
+    checker = Checker(Folder(Path()))
+    value = checker.value(value_type, raw, flag)
+    checker.raise_mistakes()
     return value
 
 
@@ -143,11 +140,11 @@ def _route(draft: Draft, wishes: Wishes) -> _Route:
         )
         return _Route(points, points, {})
     read_bytes(wishes.source)
-    reader = Checker(Folder(Path()))
-    source = reader.element(TableSource, {"file": str(wishes.source), **wishes.table}, "--table")
+    checker = Checker(Folder(Path()))
+    source = checker.element(TableSource, {"file": str(wishes.source), **wishes.table}, "--table")
     if source is None:
-        raise InputError(*(Mistake(m.key.replace("table.", ""), m.message) for m in reader.mistakes))
-    reading = draft.long_section = read_table(source, PROFILE, WATER.specific_weight)
+        raise InputError(*(Mistake(m.key.replace("table.", ""), m.message) for m in checker.mistakes))
+    reading = draft.long_section = read_series(source, PROFILE, WATER.specific_weight)
     draft.accounts.append(account.of_long_section(reading))
     found = long_section(reading)
     draft.remarks += found.doubts
@@ -179,7 +176,7 @@ def _put_level(draft: Draft, table: tuple[str, str], wish: str | None, pipe_leve
     return level
 
 
-def _put_make(
+def _put_specification(
     draft: Draft, wishes: Wishes, surveyed: dict[str, Any], flow: float | None, stronger_class: str | None
 ) -> None:
     for key, value in wishes.spec.items():
@@ -196,14 +193,10 @@ def _put_make(
         raise InputError(Mistake("--material", str(error))) from None
     plastic = material.design_stress is not None
     if not known.keys() & {"diameter", "nominal_size"}:
-        needed = (
-            1e3 * math.sqrt((flow or _USUAL_FLOW) / _USUAL_VELOCITY / (math.pi / 4)) * (1.2 if plastic else 1)
-        )
-        sizes = _PLASTIC_SIZES if plastic else _SIZES
+        bore = 1e3 * math.sqrt((flow or _USUAL_FLOW) / _USUAL_VELOCITY / (math.pi / 4))
+        mark, sizes, needed = ("OD", _PLASTIC_SIZES, 1.2 * bore) if plastic else ("DN", _SIZES, bore)
         size = min(sizes, key=lambda size: abs(size - needed))
-        draft.assume(
-            _MAIN, "nominal_size", f"{'OD' if plastic else 'DN'}{size}", f"for about {_USUAL_VELOCITY} m/s"
-        )
+        draft.assume(_MAIN, "nominal_size", f"{mark}{size}", f"for about {_USUAL_VELOCITY} m/s")
     if not known.keys() & {"class", "sdr", "wall_thickness"}:
         usual = _PLASTIC_CLASSES if plastic else _METAL_CLASSES.get(material.name)
         if usual and (plastic or "wave_speed" not in known):
@@ -219,7 +212,7 @@ def _flow_of_curve(draft: Draft, wishes: Wishes) -> float | None:
         return None
     declared = keys_of(PumpKeys)["curve"].value_type
     assert isinstance(declared, Series)
-    reading = read_table(TableSource(file=str(wishes.curve)), declared, WATER.specific_weight)
+    reading = read_series(TableSource(file=str(wishes.curve)), declared, WATER.specific_weight)
     draft.accounts.append(account.of_curve(reading))
     return wishes.sets * reading.rows[len(reading.rows) // 2][0] or None
 
@@ -269,11 +262,12 @@ def _put_duty(draft: Draft, wishes: Wishes, flow: float, head: float) -> None:
         draft.assume(_PUMP, "head", f"{head:.2f} m", "the lift plus the friction at this flow")
 
 
-def _put_valve(draft: Draft, diameter: float, loss_coefficient: float, closing_time: float) -> None:
+def _put_valve(draft: Draft, diameter: float, loss: float, flow: float, closing_time: float) -> None:
     draft.put(_VALVE, "from", "end")
     draft.put(_VALVE, "to", "delivery")
     draft.put(_VALVE, "diameter", f"{1e3 * diameter:.5g} mm")
-    draft.put(_VALVE, "loss_coefficient", float(f"{loss_coefficient:.5g}"))
+    why = f"throttles the flow to {1e3 * flow:.4g} L/s"
+    draft.assume(_VALVE, "loss_coefficient", float(f"{loss:.5g}"), why)
     draft.assume(_VALVE, "opening", [[0, 1], [closing_time, 0]], f"it shuts evenly in {closing_time:g} s")
 
 
@@ -283,7 +277,4 @@ def _put_outlet(draft: Draft, spans: Spans, flow: float, spare_head: float) -> N
         raise InputError(Mistake("--flow", message))
     round_trip = 2 * float((spans.length / spans.column("wave_speed")).sum())
     coefficient = spare_head / (flow**2 * float(spans.velocity_head[-1]))
-    _put_valve(draft, float(spans.diameter[-1]), coefficient, 10 * math.ceil(round_trip))
-    draft.assume(
-        _VALVE, "loss_coefficient", float(f"{coefficient:.5g}"), f"throttles the flow to {1e3 * flow:.4g} L/s"
-    )
+    _put_valve(draft, float(spans.diameter[-1]), coefficient, flow, 10 * math.ceil(round_trip))

@@ -10,19 +10,19 @@ from surge.model.keys import keys_of
 from surge.model.pipe import Pipe
 from surge.readers.folder import Folder
 from surge.readers.starter.draft import as_written
-from surge.readers.starter.wishes import MAKE_KEYS, Wishes, flag_for
+from surge.readers.starter.wishes import PIPE_KEYS, Wishes, flag_for
 from surge.system.checker import Checker
 
 _KEYS = {
-    **{wish: keys_of(Pipe)[key] for wish, key in MAKE_KEYS.items()},
+    **{wish: keys_of(Pipe)[key] for wish, key in PIPE_KEYS.items()},
     **{wish: keys_of(Pipe)[wish] for wish in ("max_pressure", "min_pressure")},
     **{wish: keys_of(PumpKeys)[wish] for wish in ("flow", "head", "curve", "speed", "efficiency", "inertia")},
 }
 
 
 def option_mistakes(wishes: Wishes) -> list[Mistake]:
-    reader = Checker(Folder(Path()))
+    checker = Checker(Folder(Path()))
     for wish, key in _KEYS.items():
         if (given := getattr(wishes, wish)) is not None:
-            reader.value(key.value_type, as_written(str(given)), flag_for(wish))
-    return reader.mistakes
+            checker.value(key.value_type, as_written(str(given)), flag_for(wish))
+    return checker.mistakes

@@ -10,7 +10,7 @@ from typing import Any
 
 from surge.errors import InputError, Mistake
 
-MAKE_KEYS = {
+PIPE_KEYS = {
     "material": "material",
     "size": "nominal_size",
     "pipe_class": "class",
@@ -22,7 +22,7 @@ MAKE_KEYS = {
 }
 """The pipe's key for each wish about its specification."""
 PUMP_WISHES = ("head", "curve", "pumps", "speed", "efficiency", "inertia")
-_WISH_OF_KEY = {key: wish for wish, key in MAKE_KEYS.items()} | {
+_WISH_OF_KEY = {key: wish for wish, key in PIPE_KEYS.items()} | {
     "count": "pumps",
     "source.head": "source_level",
     "delivery.head": "delivery_level",
@@ -62,7 +62,7 @@ class Wishes:
     @property
     def spec(self) -> dict[str, str]:
         """The pipe's keys that were given."""
-        return {key: value for wish, key in MAKE_KEYS.items() if (value := getattr(self, wish)) is not None}
+        return {key: value for wish, key in PIPE_KEYS.items() if (value := getattr(self, wish)) is not None}
 
     @property
     def sets(self) -> int:

@@ -1,6 +1,3 @@
 """Tables as people keep them, in CSV files and workbooks. What is ambiguous is refused, never guessed."""
 
-from surge.model.table_source import TableSource
-from surge.readers.tables.series import read_series
-
-__all__ = ["TableSource", "read_series"]
+from surge.model.table_source import TableSource as TableSource

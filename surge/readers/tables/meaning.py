@@ -36,15 +36,14 @@ def read_column(table: Table, column: Column, ordered: bool) -> tuple[int, list[
         values = [1 - value for value in values]
     if column.name == "head" and headings.PER_STAGE.search(text):
         if not table.source.stages:
-            raise table.refusal(
-                f"{table.label(at)} is of one stage. Give the pump's stages, as in stages = 4."
-            )
+            remedy = "Give the pump's stages, as in stages = 4."
+            raise table.refusal(f"{table.label(at)} is of one stage. {remedy}")
         values = [table.source.stages * value for value in values]
     in_days = _DATES[0] < values[0] < _DATES[1] and values[-1] - values[0] < 10
     if column.name == "time" and (in_days or values[0] > _LONGEST_TIME) and not table.units_of(column, at):
         message = "seems to hold dates as plain numbers. Write them like 2024-12-31 09:30:00, or give a unit."
         raise table.refusal(f"time {message} {unit_remedy(column, 'd' if in_days else 'ms')}", at)
-    return at, values if column is table.columns[0] else without_stand_ins(table, column, at, values)
+    return at, values if column is table.columns[0] else without_placeholders(table, column, at, values)
 
 
 def question(table: Table, column: Column, fault: str, choice: str, ending: str = "") -> InputError:
@@ -57,7 +56,9 @@ def question(table: Table, column: Column, fault: str, choice: str, ending: str 
 def _only_place(table: Table, column: Column, ordered: bool) -> int:
     """Rivals must be one quantity in two units, unless all but one cannot be what is wanted."""
     found, rivals = table.header.candidates[column.name], {}
-    for at in found if len(found) > 1 else ():
+    if len(found) == 1:
+        return found[0]
+    for at in found:
         try:
             values = table.numbers(column, at)
         except InputError:
@@ -71,14 +72,11 @@ def _only_place(table: Table, column: Column, ordered: bool) -> int:
     apart = (abs(a - b) for each in rivals.values() for a, b in zip(first, each, strict=True))
     if len(rivals) == 1 or (first and all(rivals.values()) and all(gap <= rounding for gap in apart)):
         return min(rivals, key=lambda at: table.stated_unit(column, at) != column.number.dimension.si)
-    if len(found) == 1:
-        return found[0]
     texts = list(map(table.text, found))
     fault = f"{column.name} may be {' or '.join(map(table.label, found))}. Choose one"
     at = min(found, key=lambda at: headings.is_ground_level(table.text(at)))
-    raise question(
-        table, column, fault, table.text(at) if texts.count(table.text(at)) == 1 else column_letter(at)
-    )
+    is_unique = texts.count(table.text(at)) == 1
+    raise question(table, column, fault, table.text(at) if is_unique else column_letter(at))
 
 
 def _refuse_unclear(table: Table, column: Column) -> None:
@@ -89,17 +87,15 @@ def _refuse_unclear(table: Table, column: Column) -> None:
         _refuse_one_gauge(table, column, found)
     if len(found) > 1:
         return
-    for at, other in (
-        table.unused().items() if column.number.dimension in (units.CHAINAGE, units.TIME) else ()
-    ):
-        if _TOTAL.search(other) and _adds_up(table, found[0], at):
+    may_be_legs = column.number.dimension in (units.CHAINAGE, units.TIME)
+    for at, other in table.unused().items():
+        if may_be_legs and _TOTAL.search(other) and _adds_up(table, found[0], at):
             fault = f"{label} gives each leg, since {table.label(at)} adds it up. Take that"
             raise question(table, column, fault, other)
     if unknown := headings.not_understood(text, column, table.columns[0].number.dimension == units.TIME):
         other = f'write {column.name} = "" there to leave it out' if column.optional else "convert it"
-        fault = (
-            f'"{" ".join(unknown)}" in {label} is not understood. Check that it is the {column.name} itself'
-        )
+        words = " ".join(unknown)
+        fault = f'"{words}" in {label} is not understood. Check that it is the {column.name} itself'
         raise question(table, column, fault, text, f" If it is not, {other}.")
     for applies, says, subject, meaning, heading in (
         (is_pump_head, headings.PER_STAGE.search, "one stage", "of the whole pump", "Head per stage"),
@@ -149,7 +145,7 @@ def runs(values: Sequence[float], is_meant: Callable[[float], object]) -> Iterat
             yield inside, beside
 
 
-def without_stand_ins(table: Table, column: Column, at: int, values: list[float]) -> list[float]:
+def without_placeholders(table: Table, column: Column, at: int, values: list[float]) -> list[float]:
     """``values`` with NaN for the zeros amid an optional column. A code for "missing" is refused."""
     written, missing = _written(table, at), []
     for inside, beside in runs(written, lambda x: not -999 < x < 9999 and _MISSING.fullmatch(f"{x:.10g}")):

@@ -39,10 +39,9 @@ def as_levels(table: Table, chainages: list[float], values: list[float]) -> list
     """The column of levels above the datum. Depths are taken off the ground level."""
     at, base, grounds = table.place_of(LEVEL), depth_base(table), ground_columns(table)
     if base == "ground" and len(grounds) == 1 and sum(values) > 0:
-        ground = meaning.without_stand_ins(table, LEVEL, grounds[0], table.numbers(LEVEL, grounds[0]))
-        meaning.refuse_missing(
-            table, LEVEL, grounds[0], _odd_zeros(tuple(zip(chainages, ground, strict=True)))
-        )
+        ground = meaning.without_placeholders(table, LEVEL, grounds[0], table.numbers(LEVEL, grounds[0]))
+        zeros = _odd_zeros(tuple(zip(chainages, ground, strict=True)))
+        meaning.refuse_missing(table, LEVEL, grounds[0], zeros)
         values = [level - depth for level, depth in zip(ground, values, strict=True)]
     elif base == "ground" or (base and max(values) > 0):
         other = ", or positive depths beside one column of ground levels" if base == "ground" else ""
@@ -157,8 +156,7 @@ def _may_be_the_pipe(table: Table, at: int, levels: Sequence[float]) -> bool:
     if len(heights := _heights_above(table, at, levels)) < 2 or not any(heights):
         return False
     follows = max(heights) - min(heights) <= max(_USUAL_COVER, (max(levels) - min(levels)) / 2)
-    names_the_pipe = (
-        of_the_pipe & set(headings.read_heading(text).words) and headings.rank(text, LEVEL) is None
-    )
-    is_placed = sum(heights) < 0 or headings.is_ground_level(own) or bool(names_the_pipe)
+    words = headings.read_heading(text).words
+    names_the_pipe = not of_the_pipe.isdisjoint(words) and headings.rank(text, LEVEL) is None
+    is_placed = sum(heights) < 0 or headings.is_ground_level(own) or names_the_pipe
     return follows and is_placed and max(map(abs, heights)) <= _DEEPEST_COVER

@@ -24,6 +24,7 @@ from surge.readers.tables.table import Table, refuse
 from surge.readers.tables.vocabulary import FEATURES
 from surge.readers.tables.workbook import read_workbook
 from surge.readers.text import decode, read_bytes
+from surge.sentences import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,21 +39,17 @@ class Reading:
 
 def read_series(
     source: TableSource, series: Series, specific_weight: float, air_pressure: float = SEA_LEVEL_PRESSURE
-) -> Rows:
-    """The rows of a table in SI. A pressure headed as absolute becomes gauge with ``air_pressure`` (Pa)."""
-    return read_table(source, series, specific_weight, air_pressure).rows
-
-
-def read_table(
-    source: TableSource, series: Series, specific_weight: float, air_pressure: float = SEA_LEVEL_PRESSURE
 ) -> Reading:
-    """As ``read_series``. A file is read again only once it has changed, since sizing builds many models."""
+    """A table in SI. A pressure that is headed as absolute becomes gauge with ``air_pressure`` (Pa).
+
+    A file is read again only once it has changed, since sizing builds many models.
+    """
     try:
         status = Path(source.file).stat()
         version = (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
     except (OSError, ValueError):
         version = None  # reading it will say why
-    return _read_table(source, series, (specific_weight, air_pressure), version)
+    return _read_series(source, series, (specific_weight, air_pressure), version)
 
 
 @functools.lru_cache(maxsize=4)
@@ -67,7 +64,7 @@ def read_sheets(file: str, encoding: str | None, version: object) -> tuple[Sheet
 
 
 @functools.lru_cache(maxsize=64)
-def _read_table(source: TableSource, series: Series, fluid: tuple[float, float], version: object) -> Reading:
+def _read_series(source: TableSource, series: Series, fluid: tuple[float, float], version: object) -> Reading:
     names = [*(column.name for column in series.columns), *(FEATURES if series == PROFILE else ())]
     for key, labels in (("columns", source.columns), ("units", source.units)):
         for name in (name for name, _ in labels if name not in names):
@@ -108,9 +105,8 @@ def _tables(sheet: Sheet, headers: list[Header], required: list[str]) -> list[tu
     for header, end in zip(headers, [*(later.top for later in headers[1:]), len(sheet.rows)], strict=True):
         body, candidates = sheet.rows[header.end : end], dict(header.candidates)
         for name, found in candidates.items():  # a rival that holds names or nothing is none
-            candidates[name] = (
-                tuple(at for at in found if sum(at in row.numbers for row in body) > 1) or found
-            )
+            numeric = tuple(at for at in found if sum(at in row.numbers for row in body) > 1)
+            candidates[name] = numeric or found
         rows = records(sheet, header, end, [candidates[name][0] for name in required])
         if tables and tables[-1][0].texts == header.texts:
             tables[-1][1].extend(rows)
@@ -122,9 +118,8 @@ def _tables(sheet: Sheet, headers: list[Header], required: list[str]) -> list[tu
 
 def _reading(table: Table, series: Series) -> Reading:
     if len(table.records) < series.least_rows:
-        raise table.refusal(
-            f"{len(table.records)} row(s) of numbers follow. Give at least {series.least_rows}."
-        )
+        found = counted(len(table.records), "row")
+        raise table.refusal(f"the table has {found} of numbers. Give at least {series.least_rows}.")
     columns = [[math.nan] * len(table.records) for _ in series.columns]
     places, mistakes, is_ordered = dict[str, tuple[int, ...]](), list[Mistake](), series.order != "any"
     for index, column in enumerate(series.columns):
@@ -156,14 +151,15 @@ def _reading(table: Table, series: Series) -> Reading:
 
 
 def _disorder(table: Table, series: Series, values: Sequence[Sequence[float]]) -> Iterator[Mistake]:
-    column, rows = series.columns[0], zip(table.records, values, strict=True)
-    for (earlier, before), (row, now) in itertools.pairwise(rows if series.order != "any" else ()):
-        if now[0] < before[0] or (
-            now[0] == before[0] and series.order == "rising" and str(now) != str(before)
-        ):
+    if series.order == "any":
+        return
+    column = series.columns[0]
+    for (earlier, before), (row, now) in itertools.pairwise(zip(table.records, values, strict=True)):
+        is_repeated = now[0] == before[0] and series.order == "rising" and str(now) != str(before)
+        if now[0] < before[0] or is_repeated:
             at = table.place_of(column)
             fault = f"runs backwards: {row.shown(at)} follows {earlier.shown(at)}. Correct or sort them"
-            if now[0] == before[0]:
+            if is_repeated:
                 fault = f"{row.shown(at)} is repeated with other values. Delete one of the two rows"
                 fault += ", or for a vertical leg add its height to the chainage" * (series == PROFILE)
             yield table.sheet.mistake(row, f"{column.name} {fault}.", at)

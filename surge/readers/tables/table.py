@@ -23,6 +23,7 @@ _WIDEST_RATIO = 10  # a ratio that may be larger is never taken for a percentage
 _LARGEST = 1e15
 _LARGEST_BARE_FLOW = 2.0  # m3/s; a datasheet's larger numbers are far more often L/s or m3/h
 _BLANK = re.compile(r"(?i)-*|\u2014|n/?a|n\.a\.?|nan|null|none|nil")
+_OF_DATES = re.compile(r"(?i)dat[eau]|fecha")
 # Inches do not count, since pipes are sized in them beside metres too.
 US_UNIT = re.compile(r"(?i)(us ?)?(feet|foot|yd|yards?|mi|miles?|gpm|mgd|cfs|psi.?|ft.*|gal.*)$")
 
@@ -100,9 +101,8 @@ class Table:
         if any(cell and cell.clock and cell.clock.date for cell in written):  # midnight may be a bare date
             written = [own or numeral(f"{cell} 00:00") for own, cell in zip(written, cells, strict=True)]
         try:
-            times = iter(
-                clock.in_seconds(self._dated([c.clock for c in written if c and c.clock], at), self.text(at))
-            )
+            clocks = self._dated([cell.clock for cell in written if cell and cell.clock], at)
+            times = iter(clock.in_seconds(clocks, self.text(at)))
         except ValueError as error:
             raise self.refusal(f"{column.name} {error}", at) from None
         # A pump's head is a difference, and its NPSH is absolute by nature.
@@ -131,13 +131,11 @@ class Table:
     def _dated(self, clocks: list[clock.Clock], at: int) -> list[clock.Clock]:
         """Times of day, with the dates that a logger may keep in a column of their own."""
         is_bare = clocks and all(each.period == DAY and not each.date for each in clocks)
-        for other, text in (
-            self.unused().items() if is_bare and "elapsed" not in self.text(at).lower() else ()
-        ):
+        if not is_bare or "elapsed" in self.text(at).lower():
+            return clocks
+        for other in (other for other, text in self.unused().items() if _OF_DATES.search(text)):
             dates = [str(row.cells.get(other, "")).removesuffix(" 00:00:00") for row in self.records]
-            if re.search(r"(?i)dat[eau]|fecha", text) and all(
-                clock.read_clock(f"{d} 0:00") for d in set(dates)
-            ):
+            if all(clock.read_clock(f"{date} 0:00") for date in set(dates)):
                 return [c._replace(date=d, is_time_of_day=True) for c, d in zip(clocks, dates, strict=False)]
         return clocks
 
@@ -165,9 +163,8 @@ class Table:
         in_us = dimension.us != dimension.si and any(map(US_UNIT.match, self._other_units(column)))
         if in_us and all(cell.station and cell.station[1] == 2 for cell in bare):
             return "ft"
-        taken = {
-            headings.read_heading(headings.statement(self.notes, c), dimension).unit for c in self.columns
-        }
+        statements = (headings.statement(self.notes, each) for each in self.columns)
+        taken = {headings.read_heading(text, dimension).unit for text in statements}
         spoken = sorted({cell.unit for cell in cells if cell.unit and units.fits(cell.unit, dimension)})
         spoken += [u for note in self.notes if (u := headings.unit_in_note(note, column)) and u not in taken]
         hints = [*spoken, *[dimension.us] * in_us]
@@ -184,14 +181,13 @@ class Table:
         """Those of the table's own columns, and for a level that of the ground."""
         yield from dict(self.source.units).values()
         for other in self.columns:
-            yield from (
-                self.units_of(other, self.place_of(other)) if other.name in self.header.candidates else ()
-            )
-        grounds = filter(
-            headings.is_ground_level, self.unused().values() if column.name == "elevation" else ()
-        )
-        of_ground = [headings.read_heading(text).unit or "" for text in grounds]
-        yield from of_ground if all(map(US_UNIT.match, of_ground)) else ()
+            if other.name in self.header.candidates:
+                yield from self.units_of(other, self.place_of(other))
+        if column.name == "elevation":
+            grounds = filter(headings.is_ground_level, self.unused().values())
+            of_ground = [headings.read_heading(text).unit or "" for text in grounds]
+            if all(map(US_UNIT.match, of_ground)):
+                yield from of_ground
 
     def _decimal_mark(self, column: Column, at: int) -> str:
         """From the case, the column, the table's other columns, the kind of file, or what is possible."""
@@ -206,11 +202,9 @@ class Table:
             return "point"
         marks = marks or {mark for mark in ("point", "comma") if self._is_possible(column, at, mark)}
         if len(marks) != 1:
-            message = (
-                f'"{row.shown(at)}" may be {number.with_point:g} or {number.with_comma:g}, and the table '
-            )
-            message += 'does not show which. Give its decimal mark: decimal = "point" or decimal = "comma".'
-            raise self.sheet.refusal(row, message, at)
+            fault = f'"{row.shown(at)}" may be {number.with_point:g} or {number.with_comma:g}'
+            remedy = 'Give its decimal mark: decimal = "point" or decimal = "comma".'
+            raise self.sheet.refusal(row, f"{fault}, and the table does not show which. {remedy}", at)
         return marks.pop()
 
     def _is_possible(self, column: Column, at: int, mark: str) -> bool:
