@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from surge.model.device import Timing
-from surge.model.keys import Rows
+from surge.model.keys import Number, Rows, schedule
 from surge.model.notice import Notice
 
+FRACTION = Number(at_least=0, at_most=1)
+OPENINGS = schedule("opening", FRACTION, "tau")
 _NOISE = 0.05  # of its range: a measured schedule wavers by this much and means nothing by it
 _STILL = 1e-4  # m/s: stopping this raises the head by a centimetre
 

@@ -25,9 +25,8 @@ from surge.model.network import Connection, Network
 from surge.model.notice import Notice
 from surge.steady.outfalls import find_free_valves, find_outfalls
 from surge.steady.plant import Plant
-from surge.steady.snapshot import snapshot
 from surge.steady.state import FreeEnd, SteadyState
-from surge.steady.tank_valves import with_tank_valves
+from surge.steady.tank_valves import state_with_tank_valves
 
 _HEAD_SLACK = 1e-7  # m
 _FLOW_SLACK = 1e-9  # m3/s
@@ -181,7 +180,7 @@ class _Search:
         return True
 
     def _state(self, plant: Plant, own: dict[End, int]) -> SteadyState:
-        network, solved = self._network, with_tank_valves(snapshot(plant), plant)
+        network, solved = self._network, state_with_tank_valves(plant)
         nodes, devices, line = len(network.nodes), len(network.connections), solved.span_heads
         head, flow, free_ends = solved.head[:nodes], solved.device_flow[:devices], []
         for end in own:

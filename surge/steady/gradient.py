@@ -17,7 +17,7 @@ from surge.errors import SolverError
 from surge.model.laws import CREEP
 from surge.steady.links import Links, Status
 from surge.steady.matrix import HeadMatrix
-from surge.steady.status import FINE, ROUGH, Referee, Statuses, settle
+from surge.steady.status import FINE, ROUGH, StatusChecks, Statuses, settled_topology
 from surge.steady.topology import components
 
 _HEAD_ERROR = 1e-8  # m
@@ -50,10 +50,10 @@ class Gradient:
     def solve(self, demand: Floats, full: Flags, empty: Flags) -> None:
         """Find heads, flows and statuses for these demands, by node, and these full and empty tanks."""
         links = self.links
-        self._asked, self.referee = demand, Referee(links, full, empty)
+        self._full_demand, self.status_checks = demand, StatusChecks(links, full, empty)
         self._adopt(links.status.copy())
         self._seen: set[bytes] = set()
-        self._chance = random.Random(0)
+        self._random = random.Random(0)
         waited, may_restart = 0, True
         for iteration in range(1, _MOST_ITERATIONS + 1):
             self._step()
@@ -71,22 +71,24 @@ class Gradient:
                 return
             elif solved or waited >= _PATIENCE:
                 raise self._unbalanced()
-        raise self._restless(changes)
+        raise self._cycling_statuses(changes)
 
     def _revise(self, solved: bool, eager: bool) -> list[int]:
         """Change the statuses that the heads and flows contradict, and return the links concerned."""
         status = self.links.status
         before = status.copy()
         self.judged_head = self.topology.level(self.head, self.shortfall)
-        status[:] = self.referee.judge(self.judged_head, FINE if solved else ROUGH)
+        status[:] = self.status_checks.judge(self.judged_head, FINE if solved else ROUGH)
         if (before[status != before] == Status.FORCED).any():
-            settle(self.links, self.fixed, before)  # which forces them open again unless they can now hold
+            settled_topology(
+                self.links, self.fixed, before
+            )  # which forces them open again unless they can now hold
         if solved and (status == before).all():
-            self.referee.stall_pumps()
+            self.status_checks.stall_pumps()
         changes: list[int] = np.flatnonzero(status != before).tolist()
         if before.tobytes() in self._seen and len(changes) > 1:
             # Changing them all has led round in a circle, which changing only some will leave.
-            spared = self._chance.sample(changes, self._chance.randint(len(changes) // 2, len(changes) - 1))
+            spared = self._random.sample(changes, self._random.randint(len(changes) // 2, len(changes) - 1))
             status[spared] = before[spared]
         if not eager:
             self._seen.add(before.tobytes())
@@ -97,8 +99,8 @@ class Gradient:
     def _adopt(self, before: Statuses) -> None:
         """Take up the present statuses, and linearise the links about where they stand."""
         links = self.links
-        self.topology = topology = settle(links, self.fixed, before)
-        self.demand, self.shortfall = topology.served(self._asked)
+        self.topology = topology = settled_topology(links, self.fixed, before)
+        self.demand, self.shortfall = topology.served(self._full_demand)
         shut = links.status < Status.OPEN
         links.flow[shut] = 0.0
         links.flow[topology.metered] = links.setting[topology.metered]
@@ -162,7 +164,7 @@ class Gradient:
                 flow[link] = 0.0
         self.head += change * topology.moves
         links.flow[:] = flow
-        links.curb_outlets(self.head)
+        links.limit_outlets(self.head)
         self._linearise()
 
     def _steepest(self) -> float:
@@ -206,7 +208,7 @@ class Gradient:
             "Check its size and curve, and those of the pumps and valves near it."
         )
 
-    def _restless(self, changes: list[int]) -> SolverError:
+    def _cycling_statuses(self, changes: list[int]) -> SolverError:
         names = ", ".join(f'"{self.links.name(link)}"' for link in changes[:5]) or "its valves"
         return SolverError(
             f"The steady state was not found: the status of {names} keeps changing. "

@@ -42,13 +42,13 @@ def may_open_a_way(device: Device, point: OperatingPoint) -> bool:
 
 
 def _ways(plant: Plant) -> tuple[Flags, Flags]:
-    links, referee = plant.links, plant.gradient.referee
+    links, status_checks = plant.links, plant.gradient.status_checks
     ends = np.array([links.start, links.end])
     passes = (links.status >= Status.OPEN) & ~(plant.gradient.topology.metered & (links.flow == 0))
-    one_way = links.one_way & (links.status >= Status.CHECKED) & ~referee.no_forward
+    one_way = links.one_way & (links.status >= Status.CHECKED) & ~status_checks.no_forward
     is_source = np.zeros(links.node_count, bool)
     is_source[list(plant.sources)] = True
-    is_sink = is_source | (plant.asked + plant.outflow > 0)
+    is_sink = is_source | (plant.full_demand + plant.outflow > 0)
     is_sink[len(plant.network.nodes) :] = True
     for node, tank in plant.tanks.items():
         is_source[node] = plant.head[node] > tank.min_head

@@ -63,7 +63,7 @@ class Links:
         self.of_connection.update(zip(emitters, range(self.first_outlet, self.first_demand), strict=True))
         self.names = {self.of_connection[i]: network.connections[i].device.name for i in self.of_connection}
 
-        sources = [network.connections[index].a for index in (*self.of_connection,)]
+        sources = [network.connections[index].a for index in self.of_connection]
         self.start = np.concatenate((spans.start_node, np.array(sources, np.int64), np.flatnonzero(driven)))
         outlets = self.start[self.first_outlet :]
         ends = np.array([connection.b for connection in devices], np.int64)
@@ -184,7 +184,7 @@ class Links:
             return law.typical_flow
         return math.sqrt(_GUESSED_HEAD / law.coefficient) if law.coefficient else 1.0
 
-    def curb_outlets(self, head: Floats) -> None:
+    def limit_outlets(self, head: Floats) -> None:
         """Keep outlets with an exponent over 1, on which Newton's step overshoots, within their law."""
         steep = np.flatnonzero(self._exponent > 1)
         if steep.size:
@@ -218,11 +218,7 @@ class Links:
             return _valve_loss(law, self.setting_of(link), flow, self.network.model.fluid.gravity)
         if isinstance(law, laws.CustomLoss):
             return law.loss(flow)
-        return _quadratic(law.coefficient, flow)
-
-
-def _quadratic(resistance: float, flow: float) -> tuple[float, float]:
-    return directional_loss(resistance, resistance, flow)
+        return directional_loss(law.coefficient, law.coefficient, flow)
 
 
 def _pump_loss(law: laws.PumpHead, speed: float, flow: float) -> tuple[float, float]:
@@ -243,6 +239,6 @@ def _valve_loss(
     resistance = bore_resistance(law.loss_coefficient(setting), law.diameter, gravity)
     if law.type == "PBV" and setting and resistance * flow * flow <= setting:
         return setting, 0.0
-    return (
-        _quadratic(resistance, flow) if resistance else (_LOSSLESS_VALVE_SLOPE * flow, _LOSSLESS_VALVE_SLOPE)
-    )
+    if resistance:
+        return directional_loss(resistance, resistance, flow)
+    return _LOSSLESS_VALVE_SLOPE * flow, _LOSSLESS_VALVE_SLOPE

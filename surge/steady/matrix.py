@@ -49,9 +49,8 @@ class HeadMatrix:
         from scipy.sparse import csc_array
 
         size = self._size
-        keys = (self._columns * size + self._rows).astype(
-            np.min_scalar_type(-(size**2))
-        )  # narrow ones sort faster
+        narrowest = np.min_scalar_type(-(size**2))  # narrow keys sort faster
+        keys = (self._columns * size + self._rows).astype(narrowest)
         cells, self._slots = np.unique(keys, return_inverse=True)
         pointers = np.searchsorted(cells, np.arange(size + 1) * size).astype(np.int32)
         indices = (cells % size).astype(np.int32)

@@ -43,12 +43,7 @@ def find_free_valves(state: SteadyState) -> dict[int, float]:
     return levels
 
 
-def outfall_notices(state: SteadyState) -> Iterator[Notice]:
-    yield from _crossed_outlets(state)
-    yield from _top_inlets(state)
-
-
-def _crossed_outlets(state: SteadyState) -> Iterator[Notice]:
+def crossed_outlet_notices(state: SteadyState) -> Iterator[Notice]:
     """An outlet stays free, or drowned, whatever the level does after time zero."""
     network, spans = state.network, state.network.spans
     for each in network.connections:
@@ -64,7 +59,7 @@ def _crossed_outlets(state: SteadyState) -> Iterator[Notice]:
                 yield Notice("outfall_not_modelled", each.device.name, message, unproven=True)
 
 
-def _top_inlets(state: SteadyState) -> Iterator[Notice]:
+def top_inlet_notices(state: SteadyState) -> Iterator[Notice]:
     network, spans = state.network, state.network.spans
     for each in network.connections if spans.profiles else ():
         if isinstance(each.device, Tank):

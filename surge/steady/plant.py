@@ -17,7 +17,7 @@ from surge.model.operation import Action, Control
 from surge.steady.gradient import Gradient
 from surge.steady.links import Links, Status
 from surge.steady.status import ROUGH
-from surge.steady.swings import Swing
+from surge.steady.zigzags import Zigzag
 
 _MOST_SWITCHES = 10  # rounds of pressure controls at one moment
 
@@ -90,7 +90,7 @@ class Plant:
         self.tanks = {node: law for node, law in self.sources.items() if isinstance(law, laws.Storage)}
         self.head[list(self.tanks)] = [law.head for law in self.tanks.values()]
         self.volume = {node: law.volume_at(law.head) for node, law in self.tanks.items()}
-        self.swings = {node: Swing(self.operation.hydraulic_step) for node in self.tanks}
+        self.zigzags = {node: Zigzag(self.operation.hydraulic_step) for node in self.tanks}
         self.inflow = np.zeros(links.node_count)
         """Into each reservoir and tank."""
         self.mean: MeanFlows | None = None
@@ -102,15 +102,15 @@ class Plant:
         """
         plant, old = Plant(network), self.links
         new, nodes = plant.links, len(self.network.nodes)
-        plant.time, plant.volume, plant.swings = self.time, self.volume, self.swings
+        plant.time, plant.volume, plant.zigzags = self.time, self.volume, self.zigzags
         plant.head[:nodes], plant.inflow[:nodes] = self.head[:nodes], self.inflow[:nodes]
         untouched, between_nodes = Links(self.network, self._demands.driven), slice(old.first_outlet)
         settings = untouched.setting[between_nodes], new.setting[between_nodes]
         same_status = untouched.status[between_nodes] == new.status[between_nodes]
         kept = np.flatnonzero(np.isclose(*settings, equal_nan=True) & same_status)
         new.status[kept], new.setting[kept] = old.status[kept], old.setting[kept]
-        for swing in plant.swings.values():
-            swing.excuse()
+        for zigzag in plant.zigzags.values():
+            zigzag.excuse()
         plant.solve()
         return plant
 
@@ -161,8 +161,8 @@ class Plant:
 
     def act(self, action: Action) -> None:
         if self.would_change(action):
-            for swing in self.swings.values():
-                swing.excuse()
+            for zigzag in self.zigzags.values():
+                zigzag.excuse()
             for link in self.links_named(action.link):
                 self.links.status[link], setting = self._outcome(link, action)
                 self.links.setting[link] = np.nan if setting is None else setting
@@ -170,35 +170,34 @@ class Plant:
     def solve(self) -> None:
         """Apply the patterns and the controls that are due, and solve the network."""
         operation, links = self.operation, self.links
-        self.asked = np.zeros(links.node_count)
-        """The full demand of each node."""
+        self.full_demand = np.zeros(links.node_count)
+        """Of each node, whether or not it is met."""
         demand = self._demands.at(self.time)
-        self.asked[: demand.size] = demand
+        self.full_demand[: demand.size] = demand
         for node, source in self.sources.items():
             if isinstance(source, laws.FixedHead):
                 self.head[node] = source.head * operation.factor(source.pattern, self.time)
         for link, pump in links.pumps.items():
             if pump.pattern is not None:
                 self.act(Action(links.names[link], "open", operation.factor(pump.pattern, self.time)))
-        self._act_on(self._due_actions())
+        for action in self._due_actions():
+            self.act(action)
 
-        demand = self.asked.copy()
-        links.ask(demand)
-        self._fixed_demand = demand
+        self._fixed_demand = self.full_demand.copy()
+        links.ask(self._fixed_demand)
         self.full, self.empty = np.zeros((2, links.node_count), bool)
         for node, tank in self.tanks.items():
             self.full[node] = self.head[node] >= tank.max_head and not tank.may_overflow
             self.empty[node] = self.head[node] <= tank.min_head
         self.mean = None
         self.balance()
-        for node, swing in self.swings.items():
-            swing.follow(self.time, float(self.head[node]), float(self.inflow[node]))
+        for node, zigzag in self.zigzags.items():
+            zigzag.follow(self.time, float(self.head[node]), float(self.inflow[node]))
 
     def balance(self, passing: Iterable[int] = ()) -> None:
         """Find the heads and flows. The ``passing`` tanks count as just short of full or empty."""
         full, empty = self.full.copy(), self.empty.copy()
         full[list(passing)] = empty[list(passing)] = False
-        self.hunting = set()
         for switches in range(_MOST_SWITCHES + 1):
             with np.errstate(all="ignore"):
                 self.gradient.solve(self._fixed_demand + self.outflow, full, empty)
@@ -206,12 +205,9 @@ class Plant:
             if not pending or switches == _MOST_SWITCHES:
                 self.hunting = {action.link for action in pending}
                 break
-            self._act_on(pending)
+            for action in pending:
+                self.act(action)
         self.inflow = self.gradient.surplus(self.links.flow)
-
-    def _act_on(self, actions: Iterable[Action]) -> None:
-        for action in actions:
-            self.act(action)
 
     def _due_actions(self) -> list[Action]:
         """Those of controls on time and on tanks, which count a level within one second's flow as reached."""

@@ -23,7 +23,7 @@ def apply_rules(plant: Plant, elapsed: int) -> bool:
         for action in rule.then if holds else rule.otherwise:
             if action.link not in chosen or rule.priority > chosen[action.link][0].priority:
                 chosen[action.link] = rule, action
-    actions = [action for _, action in chosen.values() if _is_news(plant, action)]
+    actions = [action for _, action in chosen.values() if _changes_link(plant, action)]
     for action in actions:
         plant.act(action)
     return bool(actions)
@@ -34,7 +34,7 @@ def _status(plant: Plant, name: str) -> str:
     return "closed" if status < Status.OPEN else "active" if status == Status.ACTIVE else "open"
 
 
-def _is_news(plant: Plant, action: Action) -> bool:
+def _changes_link(plant: Plant, action: Action) -> bool:
     """A rule opens only what passes no water, and shuts only what does."""
     if action.setting is not None:
         return plant.would_change(action)
@@ -68,7 +68,7 @@ def _holds(plant: Plant, premise: Premise, elapsed: int) -> bool:
 def _measure(plant: Plant, premise: Premise) -> float | None:
     links, variable = plant.links, premise.variable
     if variable == "system demand":
-        return float(np.maximum(plant.asked, 0.0).sum())
+        return float(np.maximum(plant.full_demand, 0.0).sum())
     if variable in ("flow", "setting"):
         link = plant.links_named(premise.element)[0]
         if variable == "flow":

@@ -99,7 +99,7 @@ def _in_series(network: Network) -> Iterator[tuple[_Barrier, list[_Barrier]]]:
         for each in links
         if isinstance(each.device, Pump | CheckValve)
     ]
-    if not (lates := [each for each in barriers if each.valve and each.valve.shuts_late]):
+    if not (late_valves := [each for each in barriers if each.valve and each.valve.shuts_late]):
         return
     spans, count = network.spans, len(network.nodes)
     start, in_use = spans.start_node.copy(), ~np.array([pipe.closed for pipe in spans.pipes], bool)
@@ -112,7 +112,7 @@ def _in_series(network: Network) -> Iterator[tuple[_Barrier, list[_Barrier]]]:
     gives = np.bincount(region[start[in_use]], spans.length[in_use], count) > _STATION_PIPEWORK
     gives[region[np.flatnonzero(network.is_open_water)]] = True
     gives[region[[each.a for each in network.connections if isinstance(each.device, Connected)]]] = True
-    for late, side in product(lates, (0, 1)):
+    for late, side in product(late_valves, (0, 1)):
         regions = [region[late.ends[side]]]
         for here in (each for each in regions if not gives[each]):
             row = [

@@ -42,15 +42,13 @@ def snapshot(plant: Plant, mean: MeanFlows | None = None) -> SteadyState:
         names = {Status.CHECKED: "checked", Status.ACTIVE: "active"}
         status[index] = "closed" if closed[link] else names.get(int(links.status[link]), "open")
     cut_off, demand = _cut_off(plant), plant.delivered()[:nodes]
+    is_unmet = cut_off & (plant.full_demand[:nodes] > demand + _NEGLIGIBLE_FLOW)
     state = SteadyState(
         network=network,
         head=plant.head[:nodes].copy(),
         demand=demand,
         cut_off=cut_off,
-        unmet={
-            node: float(plant.asked[node])
-            for node in np.flatnonzero(cut_off & (plant.asked[:nodes] > demand + _NEGLIGIBLE_FLOW)).tolist()
-        },
+        unmet={node: float(plant.full_demand[node]) for node in np.flatnonzero(is_unmet).tolist()},
         span_flow=link_flow[:spans] + 0.0,
         span_closed=closed[:spans],
         device_flow=flow + 0.0,
@@ -68,8 +66,8 @@ def snapshot(plant: Plant, mean: MeanFlows | None = None) -> SteadyState:
 
 
 def _shut_by_tanks(plant: Plant) -> Flags:
-    links, referee = plant.links, plant.gradient.referee
-    by_tank = referee.no_forward | (referee.no_backward & ~links.one_way)
+    links, status_checks = plant.links, plant.gradient.status_checks
+    by_tank = status_checks.no_forward | (status_checks.no_backward & ~links.one_way)
     shut: Flags = (links.status == Status.CHECKED) & by_tank
     return shut
 
@@ -101,7 +99,7 @@ def _node_notices(plant: Plant, cut_off: Flags, demand: Floats) -> Iterator[Noti
     network = plant.network
     count = len(network.model.junctions)
     cut_off, demand = cut_off[:count], demand[:count]
-    unmet = np.abs(plant.asked[:count] - demand)
+    unmet = np.abs(plant.full_demand[:count] - demand)
 
     def about(code: str, where: Flags, text: str, **verdict: bool) -> Iterator[Notice]:
         if nodes := np.flatnonzero(where).tolist():
@@ -127,13 +125,13 @@ def _node_notices(plant: Plant, cut_off: Flags, demand: Floats) -> Iterator[Noti
     yield from about(
         "negative_pressure", (demand > _NEGLIGIBLE_FLOW) & (pressure < -ROUGH.head), text, unproven=True
     )
-    for node, swing in plant.swings.items():
-        if swing.height:
+    for node, zigzag in plant.zigzags.items():
+        if zigzag.height:
             text = say(
                 "Its level zigzags by {height} from step to step, the sign of a step too long "
                 "for the tank. Its level and flows are then unsound. Shorten the file's "
                 "Hydraulic Timestep.",
-                height=Quantity(swing.height, units.LENGTH),
+                height=Quantity(zigzag.height, units.LENGTH),
             )
             yield Notice("coarse_step", network.node_names[node], text, unproven=True)
 
@@ -144,7 +142,7 @@ def _device_notices(state: SteadyState) -> Iterator[Notice]:
             yield from connection.device.review_steady(state.operating_point(index))
 
 
-def _hemmed_in_pumps(plant: Plant) -> list[int]:
+def _unbounded_pumps(plant: Plant) -> list[int]:
     """Running constant-power pumps whose discharge reaches no fixed or held head, so nothing caps its own."""
     links, topology = plant.links, plant.gradient.topology
     pumps = [k for k, law in links.pumps.items() if topology.free[k] and np.isinf(law.curve.shutoff_head)]
@@ -163,8 +161,10 @@ def _hemmed_in_pumps(plant: Plant) -> list[int]:
 def _link_notices(plant: Plant) -> Iterator[Notice]:
     links = plant.links
     if links.placeholders.size:
-        text = f"{links.placeholders.size} pipe(s) have a bore under 0.3 mm, and are taken as closed."
-        yield Notice("placeholder_pipe", links.name(int(links.placeholders[0])), text + " Check the unit.")
+        count = links.placeholders.size
+        have, are = ("pipe has", "is") if count == 1 else ("pipes have", "are")
+        text = f"{count} {have} a bore under 0.3 mm, and {are} taken as closed. Check the unit."
+        yield Notice("placeholder_pipe", links.name(int(links.placeholders[0])), text)
     for link in links.regulating("PRV", "PSV"):
         beyond = plant.head[links.held_end(link)[0]] - links.target(link)
         wrong_side = (beyond if links.valves[link].type == "PRV" else -beyond) > ROUGH.head
@@ -175,7 +175,7 @@ def _link_notices(plant: Plant) -> Iterator[Notice]:
         if links.status[link] == Status.STALLED:
             text = "The constant-power pump has nowhere to deliver, so it is taken as stopped."
             yield Notice("pump_stalled", links.name(link), text)
-    for link in _hemmed_in_pumps(plant):
+    for link in _unbounded_pumps(plant):
         lift = plant.head[links.end[link]] - plant.head[links.start[link]]
         text = say(
             "Demands or regulating valves fix its flow, so its lift, {lift}, is only its "

@@ -8,7 +8,7 @@ from surge.model.network import Network, wire
 from surge.model.watched import check_controls
 from surge.steady.drives import with_drives_settled
 from surge.steady.free_surfaces import with_free_surfaces
-from surge.steady.outfalls import outfall_notices
+from surge.steady.outfalls import crossed_outlet_notices, top_inlet_notices
 from surge.steady.part_full import part_full_notices
 from surge.steady.plant import Plant
 from surge.steady.pressures import siphon_notices
@@ -16,7 +16,7 @@ from surge.steady.run_up import before_start
 from surge.steady.series_valves import without_assumed_valves
 from surge.steady.snapshot import snapshot
 from surge.steady.state import SteadyState
-from surge.steady.tank_valves import with_tank_valves
+from surge.steady.tank_valves import state_with_tank_valves
 from surge.steady.timeline import run_until
 
 
@@ -31,8 +31,9 @@ def solve_steady(network: Network) -> SteadyState:
             state_in_operation(plant)
     if plant.network is not network:
         plant = plant.continued_as(network)
-    state = _settled(plant, with_tank_valves(snapshot(plant), plant))
-    notices = (*siphon_notices(state), *part_full_notices(state), *outfall_notices(state))
+    state = _settled(plant, state_with_tank_valves(plant))
+    checks = (siphon_notices, part_full_notices, crossed_outlet_notices, top_inlet_notices)
+    notices = [notice for check in checks for notice in check(state)]
     return replace(state, notices=(*notices, *state.notices))
 
 
@@ -55,6 +56,6 @@ def _settled(plant: Plant, full: SteadyState) -> SteadyState:
         if network is plant.network:
             return with_free_surfaces(full, plant)
         trial = plant.continued_as(network)
-        return with_free_surfaces(with_tank_valves(snapshot(trial), trial), trial)
+        return with_free_surfaces(state_with_tank_valves(trial), trial)
 
     return with_drives_settled(full, at_speeds)

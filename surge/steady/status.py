@@ -14,7 +14,7 @@ from surge.steady.links import Links, Status
 from surge.steady.topology import Topology
 
 Statuses = NDArray[np.int8]
-_MOST_TRIPS = 8
+_MOST_SWITCHES = 8
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ FINE = Tolerance(1e-6, 1e-10)
 """Used on a solution, since a check valve left with any backflow would disturb the transient."""
 
 
-class Referee:
+class StatusChecks:
     """Judges the status of every link during one solve."""
 
     def __init__(self, links: Links, full: Flags, empty: Flags) -> None:
@@ -40,7 +40,7 @@ class Referee:
         self.no_forward = empty[links.start] | full[links.end]
         self.no_backward = links.one_way | full[links.start] | empty[links.end]
         self._restricted = np.flatnonzero(self.no_forward | self.no_backward)
-        self._trips: Counter[int] = Counter()
+        self._switches: Counter[int] = Counter()
         status = links.status
         status[(status == Status.STALLED) | (status == Status.FORCED)] = Status.OPEN
         status[(status == Status.CHECKED) & ~self._may_shut()] = Status.OPEN
@@ -98,11 +98,11 @@ class Referee:
             if lift > min(shutoff, -links.device_loss(link, 0.0)[0]) - tolerance.head:
                 return was
             # Left of its first point a curve is only extended, which serves if nothing else settles.
-            return Status.FORCED if self._trips[link] > 1 else Status.OPEN
+            return Status.FORCED if self._switches[link] > 1 else Status.OPEN
         if links.flow[link] < -tolerance.flow:
             return Status.CHECKED
         if was == Status.OPEN and lift > shutoff + ROUGH.head:
-            self._trips[link] += tolerance is FINE
+            self._switches[link] += tolerance is FINE
             return Status.CHECKED
         return was
 
@@ -122,8 +122,8 @@ class Referee:
                 return Status.OPEN
         elif held > tolerance.head:
             # A PSV that keeps starving the demand behind it has no solution but to stay open.
-            self._trips[link] += tolerance is FINE and sign < 0
-            return Status.FORCED if self._trips[link] > _MOST_TRIPS else Status.ACTIVE
+            self._switches[link] += tolerance is FINE and sign < 0
+            return Status.FORCED if self._switches[link] > _MOST_SWITCHES else Status.ACTIVE
         return was
 
     def stall_pumps(self) -> None:
@@ -139,18 +139,18 @@ class Referee:
         links.status[stalled] = Status.STALLED
 
 
-def settle(links: Links, fixed: Flags, before: Statuses) -> Topology:
+def settled_topology(links: Links, fixed: Flags, before: Statuses) -> Topology:
     """The topology of the present statuses, after releasing the valves that cannot all regulate at once.
 
     ``before`` holds the statuses of the last iteration: a valve that has just taken over keeps control.
     """
     status = links.status
     _shut_rivals(links)
-    while (topology := Topology(links, fixed)).powerless:
+    while (topology := Topology(links, fixed)).ineffective:
         stuck = topology.floating[links.start] | topology.floating[links.end]
         meters = [link for link in links.regulating("FCV") if topology.metered[link] and stuck[link]]
-        earlier = [link for link in meters + topology.powerless if before[link] == Status.ACTIVE]
-        link = (earlier or topology.powerless)[0]
+        earlier = [link for link in meters + topology.ineffective if before[link] == Status.ACTIVE]
+        link = (earlier or topology.ineffective)[0]
         released = {Status.ACTIVE: Status.OPEN, Status.OPEN: Status.CHECKED}
         status[link] = released.get(int(before[link]), Status.FORCED)
     return topology

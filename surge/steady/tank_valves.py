@@ -11,11 +11,13 @@ import numpy as np
 from surge.arrays import Floats
 from surge.steady.links import Links, Status
 from surge.steady.plant import Plant
+from surge.steady.snapshot import snapshot
 from surge.steady.state import SteadyState, TankValve
 
 
-def with_tank_valves(state: SteadyState, plant: Plant) -> SteadyState:
-    """``state``, in which a pipe that a tank has shut is open but for a valve at the tank."""
+def state_with_tank_valves(plant: Plant) -> SteadyState:
+    """The plant's state, in which a pipe that a tank has shut is open but for a valve at the tank."""
+    state = snapshot(plant)
     valves, closed, status = tuple(_tank_valves(plant)), state.span_closed.copy(), list(state.device_status)
     closed[[valve.span for valve in valves if valve.span is not None]] = False
     for index, link in plant.links.of_connection.items():
@@ -32,7 +34,7 @@ def _tank_valves(plant: Plant) -> Iterator[TankValve]:
     heads = plant.head[ends]
     for node, tank in plant.tanks.items():
         level = float(plant.head[node])
-        is_full, is_empty = level >= tank.max_head and not tank.may_overflow, level <= tank.min_head
+        is_full, is_empty = bool(plant.full[node]), bool(plant.empty[node])
         if is_full == is_empty:
             continue
         for side, link in np.argwhere(ends == node).tolist():

@@ -79,7 +79,7 @@ class Topology:
             drains[source[reached]] = True
         self.floating: Flags = ~drains[part]
         """Nodes whose level nothing fixes."""
-        self.powerless = [
+        self.ineffective = [
             link
             for link, node in zip(self.holding, self.held.tolist(), strict=True)
             if self.floating[node] or fixed[node]

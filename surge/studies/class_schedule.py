@@ -26,7 +26,15 @@ _SAMPLES = 41  # along a length, at which the runs are compared
 _MOST_CUTS = 25  # of one specification
 _BESIDE = 1e-6  # m from an end, so that a valve there lends no pressure from its other side
 _NO_SUCTION = 1e-3  # m
-_MAKE = ("made_of", "nominal_size", "pipe_class", "sdr", "diameter", "wall_thickness", "youngs_modulus")
+_SPECIFYING_KEYS = (
+    "made_of",
+    "nominal_size",
+    "pipe_class",
+    "sdr",
+    "diameter",
+    "wall_thickness",
+    "youngs_modulus",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +96,7 @@ def class_schedule(results: Iterable[ScenarioResult]) -> list[Length]:
     found: dict[object, dict[tuple[float, float], tuple[Length, Any]]] = {}
     for result in results:
         for length, bounds in _lengths(result):
-            pieces = found.setdefault((length.pipe, _make(length.spec)), {})
+            pieces = found.setdefault((length.pipe, _specification(length.spec)), {})
             if earlier := pieces.get((length.start, length.end)):
                 bounds = np.maximum(bounds, earlier[1])
                 length = _joined(earlier[0], length)
@@ -123,8 +131,8 @@ def _joined(first: Length, second: Length) -> Length:
     )
 
 
-def _make(spec: PipeSpecification) -> tuple[Any, ...]:
-    return tuple(getattr(spec, name) for name in _MAKE)
+def _specification(spec: PipeSpecification) -> tuple[Any, ...]:
+    return tuple(getattr(spec, name) for name in _SPECIFYING_KEYS)
 
 
 def _lengths(result: ScenarioResult) -> Iterator[tuple[Length, Any]]:
@@ -141,7 +149,7 @@ def _lengths(result: ScenarioResult) -> Iterator[tuple[Length, Any]]:
         own = np.vstack((envelope.chainage, heads - envelope.elevation))
         guessed = [each.pressures.along(name) for each in corners]
         lines = [own, *(each for each in guessed if each.size and np.isfinite(each).all())]
-        for _, alike in itertools.groupby(run, lambda span: _make(spans.specs[span])):
+        for _, alike in itertools.groupby(run, lambda span: _specification(spans.specs[span])):
             stretch = list(alike)
             spec, ends = spans.specs[stretch[0]], spans.end_chainages[[0, 1], [stretch[0], stretch[-1]]]
             material, named = spec.made_of, parse_class(spec.pipe_class) if spec.pipe_class else PipeClass()

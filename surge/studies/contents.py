@@ -24,8 +24,8 @@ from surge.system.long_sections import surveyed
 from surge.system.outline import BASE, PLACING_KEYS, TABLES
 from surge.system.stated import Clear, as_written
 from surge.system.system import Ref, Set, System
+from surge.transient.setup.travel import ESTIMATED_WAVE_SPEED
 
-_USUAL_WAVE_SPEED = 1000.0  # m/s
 _LEAST_VELOCITY = 0.3  # m/s: a device on an idle pipe needs a size too
 
 
@@ -82,12 +82,12 @@ class Contents:
     @property
     def elements(self) -> list[str]:
         """Dotted names, such as ``pump.duty``. Tables that stand once, such as ``limits``, are among them."""
-        refs = [*self._resolved, *self._surveyed, *self._case.system(self.scenario).tables]
+        refs = [*self._resolved, *self._surveyed, *self.system.tables]
         return list(dict.fromkeys(join_key(*ref) for ref in refs))
 
     def keys(self, element: str) -> dict[str, DeclaredKey]:
         """By name, dotted within an inner table. The element need not exist yet."""
-        system, ref = self._case.system(self.scenario), split_key(element)
+        system, ref = self.system, split_key(element)
         kind = ref[ref[0] == "defaults"] if ref else ""
         if (ref[1:] and kind not in self.kinds) or (not ref[1:] and kind not in TABLES):
             hint = suggest(element, self.elements)
@@ -118,16 +118,14 @@ class Contents:
             return {}
         if ref not in run:
             return None
-        declared, own = self._case.system(self.scenario).element_of(ref), self.keys(element)
+        declared, own = self.system.element_of(ref), self.keys(element)
         theirs = self._keys(ref, (), declared, {}, run[ref])
         return {name: key.value for name, key in theirs if key.value != own[name].value}
 
     def is_imported(self, element: str) -> bool:
         """Whether an EPANET file or a long-section brings it in, so that the case cannot delete it."""
         ref = split_key(element)
-        return (ref in self._surveyed and ref[0] != "pipe") or self._case.system(self.scenario).in_network(
-            ref
-        )
+        return (ref in self._surveyed and ref[0] != "pipe") or self.system.in_network(ref)
 
     def home(self, element: str) -> str:
         """The scenario whose table brings in an element."""
@@ -153,7 +151,7 @@ class Contents:
 
     @cached_property
     def _surveyed(self) -> Mapping[Ref, Any]:
-        return surveyed(self._case.system(self.scenario), self._case.model(self.scenario).fluid).tables
+        return surveyed(self.system, self._case.model(self.scenario).fluid).tables
 
     def _keys(
         self, ref: Ref, within: KeyPath, element: type[Element], stated: Tables, resolved: Any
@@ -201,7 +199,7 @@ def _by_ref(model: Model) -> dict[Ref, Any]:
 def _site(steady: SteadyState, node: str | None, pipe: str | None, chainage: float) -> Site:
     spans, line, flows = steady.network.spans, grade_line(steady), np.abs(steady.span_flow)
     if node:
-        ends = np.array([spans.start_node, spans.end_node]) == steady.network.nodes.get(node, -1)
+        ends = spans.end_nodes == steady.network.nodes.get(node, -1)
         near = np.flatnonzero(ends.any(axis=0))
     else:
         near = np.array(spans.of_pipe.get(pipe or "", ()), int)
@@ -215,7 +213,7 @@ def _site(steady: SteadyState, node: str | None, pipe: str | None, chainage: flo
     elevation, pressure = (
         np.interp(at, line.chainage[points], v[points]) for v in (line.elevation, line.pressure)
     )
-    travel = spans.length / np.nan_to_num(spans.column("wave_speed"), nan=_USUAL_WAVE_SPEED)
+    travel = spans.length / np.nan_to_num(spans.column("wave_speed"), nan=ESTIMATED_WAVE_SPEED)
     return Site(
         flow=float(max(flows[span], _LEAST_VELOCITY * spans.area[span])),
         diameter=float(spans.diameter[span]),

@@ -94,9 +94,7 @@ def computed_for(
         if trace.pressure:
             values -= _elevation(trace, run)
         elif trace.flow and probe:
-            spans = run.grid.spans
-            passed = (at for at in spans.of_pipe[probe.pipe] if spans.start_chainage[at] < probe.chainage)
-            head_per_unit = float(run.grid.impedance[max(passed, default=spans.of_pipe[probe.pipe].start)])
+            head_per_unit = float(run.grid.impedance[run.grid.spans.span_at(probe.pipe, probe.chainage)])
         found.append(Comparison(trace, np.column_stack((run.history.time, values)), head_per_unit))
     return found
 

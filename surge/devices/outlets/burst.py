@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from surge import units
-from surge.devices.outlets.orifice import OPENINGS, Outlet
+from surge.devices.outlets.orifice import Outlet
+from surge.devices.schedule import OPENINGS
 from surge.devices.storage.connection import DISCHARGE_COEFFICIENT
 from surge.hydraulics.valves import bore_area
 from surge.model.keys import DIAMETER, MOMENT, Number, Rows, key

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from surge.devices.schedule import as_rows, timing_of
-from surge.model.device import Device, NodeDevice, OperatingPoint, Timing
+from surge.model.device import NodeDevice, OperatingPoint, Timing
 from surge.model.fluid import Fluid
 from surge.model.junction import DRAWN_FLOW
 from surge.model.kernel import Residual, Table, at_least, at_most, forced_flow, lookup, orifice
@@ -23,12 +23,10 @@ _TRICKLE = 1e-9  # m3/s
 @dataclass
 class DemandState:
     flows: Table
-
-
-@dataclass
-class ReturningState(DemandState):
+    is_returning: float
+    """1 if the steady state could not meet it, as no open link led to it."""
     dry_head: float
-    """It draws nothing up to this head: its elevation, or the nominal head of its zone if that is higher."""
+    """Then it draws nothing up to this head: its elevation, or the nominal head of its zone if higher."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,36 +44,20 @@ class Demand(NodeDevice):
     def steady_law(self, fluid: Fluid) -> Outflow:
         return Outflow(as_rows(self.flow)[0][1])
 
-    def parts(self, point: OperatingPoint) -> list[tuple[Device, OperatingPoint]]:
-        is_unmet = abs(point.flow) < _TRICKLE < as_rows(self.flow)[0][1]
-        return [(_ReturningDemand(**vars(self)) if is_unmet else self, point)]
-
     def start(self, point: OperatingPoint) -> DemandState:
-        return DemandState(Table.of(as_rows(self.flow)))
+        rows = as_rows(self.flow)
+        is_unmet = abs(point.flow) < _TRICKLE < rows[0][1]
+        return DemandState(Table.of(rows), float(is_unmet), max(point.elevation, point.head))
 
     @staticmethod
     def residual(
         old: DemandState, new: DemandState, t: float, dt: float, q: float, ha: float, hb: float
     ) -> Residual:
-        return forced_flow(q, lookup(old.flows, t)[0])
-
-    def timing(self, point: OperatingPoint) -> Timing:
-        return timing_of(as_rows(self.flow))
-
-
-@dataclass(frozen=True, kw_only=True)
-class _ReturningDemand(Demand):
-    """A demand that the steady state could not meet, as no open link led to it."""
-
-    def start(self, point: OperatingPoint) -> ReturningState:
-        return ReturningState(Table.of(as_rows(self.flow)), max(point.elevation, point.head))
-
-    @staticmethod
-    def residual(  # type: ignore[override]
-        old: ReturningState, new: ReturningState, t: float, dt: float, q: float, ha: float, hb: float
-    ) -> Residual:
         asked = lookup(old.flows, t)[0]
-        if asked < _TRICKLE:
+        if not old.is_returning or asked < _TRICKLE:
             return forced_flow(q, asked)
         r, slope, _, _ = orifice(q, ha - old.dry_head, _SERVICE_PRESSURE / (asked * asked))
         return at_least(at_most((r, slope, 1.0, 0.0), q, asked), q, 0.0)
+
+    def timing(self, point: OperatingPoint) -> Timing:
+        return timing_of(as_rows(self.flow))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from surge.devices.outlets.orifice import FRACTION_OPEN, OPENINGS, Outlet
-from surge.devices.schedule import as_rows
+from surge.devices.outlets.orifice import Outlet
+from surge.devices.schedule import FRACTION, OPENINGS, as_rows
 from surge.devices.storage.connection import DISCHARGE_COEFFICIENT
 from surge.hydraulics.valves import bore_area
 from surge.model.keys import DIAMETER, OneOf, Rows, key
@@ -22,7 +22,7 @@ class Hydrant(Outlet):
         DISCHARGE_COEFFICIENT, "Cd, with the losses of its barrel and branch", default=0.6
     )
     opening: float | Rows = key(
-        OneOf((FRACTION_OPEN, OPENINGS)), "Fraction open: a constant, or a time table from the steady state"
+        OneOf((FRACTION, OPENINGS)), "Fraction open: a constant, or a time table from the steady state"
     )
 
     @property

@@ -12,11 +12,9 @@ from surge.model import laws
 from surge.model.device import NodeDevice, OperatingPoint, Outcome, Output, Timing
 from surge.model.fluid import Fluid
 from surge.model.kernel import Residual, Table, at_least, forced_flow, lookup, orifice
-from surge.model.keys import Number, Rows, schedule
+from surge.model.keys import Rows
 from surge.model.notice import Notice
 
-FRACTION_OPEN = Number(at_least=0, at_most=1)
-OPENINGS = schedule("opening", FRACTION_OPEN, "tau")
 _SHUT = 1e-9
 
 

@@ -9,12 +9,7 @@ import numpy as np
 
 from surge import units
 from surge.hydraulics.pump_curves import curve_through
-from surge.model.keys import (
-    Column,
-    Number,
-    Rows,
-    Series,
-)
+from surge.model.keys import Column, Number, Rows, Series
 
 TRICKLE = 1e-9  # m3/s
 EFFICIENCY, NPSH = 2, 3  # columns of a curve

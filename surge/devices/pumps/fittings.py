@@ -4,17 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from surge.devices.schedule import OPENINGS
 from surge.hydraulics.valves import bore_resistance
 from surge.model.fluid import Fluid
-from surge.model.keys import (
-    DIAMETER,
-    Choice,
-    Element,
-    Number,
-    Rows,
-    key,
-    schedule,
-)
+from surge.model.keys import DIAMETER, Choice, Element, Number, Rows, key
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +27,7 @@ class DischargeValve(Fitting):
     """The valve behind each set. It loses K / tau^2 velocity heads."""
 
     opening: Rows = key(
-        schedule("opening", Number(at_least=0, at_most=1), "tau"),
-        "[[time, tau], ...]; the steady state uses the first",
-        default=((0.0, 1.0),),
+        OPENINGS, "[[time, tau], ...]; the steady state uses the first", default=((0.0, 1.0),)
     )
     timed_from: str = key(
         Choice(("start", "trip", "reversal")),

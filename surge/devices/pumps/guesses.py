@@ -96,13 +96,7 @@ def _of_the_characteristic(pump: RatedPump, rating: Rating) -> Iterator[Guess]:
         is_driven = pump.speed_schedule or pump.speed_control
         return bool(not pump.curve or is_driven or _tripped(run) or run.lowest["flow"] < -TRICKLE)
 
-    yield Guess(
-        "characteristic",
-        "characteristic",
-        usual.words,
-        options,
-        used=left_the_datasheet,
-    )
+    yield Guess("characteristic", "characteristic", usual.words, options, used=left_the_datasheet)
 
 
 def _shape(specific_speed: float) -> Option:

@@ -262,7 +262,6 @@ class PumpKeys(LinkDevice):
         return 0.0 if self.closed else self.stated_speed
 
     def problems(self) -> Iterator[tuple[str, str]]:
-        yield from super().problems()
         yield from self._duty_problems()
         inertias = [name for name in ("inertia", "gd2", "wr2") if getattr(self, name) is not None]
         if len(inertias) > 1:

@@ -129,7 +129,7 @@ class Pump(RatedPump):
     def start(self, point: OperatingPoint) -> Sets:
         rating, speed, valve = self.rating(point.fluid, point), self.steady_speed(point), self.discharge_valve
         drive = self.speed_schedule or ((0.0, speed),)
-        self._check_drive(drive, point)
+        self._check_drive(drive, speed)
         trip_at = ENDLESS if self.trip_at is None else self.trip_at
         timed_from = valve.timed_from if valve else "start"
         shut_until = -ENDLESS
@@ -213,7 +213,6 @@ class Pump(RatedPump):
 
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
         yield from review.transient_doubts(self, point, outcome)
-        yield from review.estimates(self, point, outcome)
         if self.valve:
             yield from self.valve.closure_notices(self.name, outcome.final)
 
@@ -263,8 +262,7 @@ class Pump(RatedPump):
         forwards, backwards = self.valve.resistances(fluid) if self.valve else (0.0, None)
         return throttle + forwards, throttle + (forwards if backwards is None else backwards)
 
-    def _check_drive(self, drive: Rows, point: OperatingPoint) -> None:
-        speed = self.steady_speed(point)
+    def _check_drive(self, drive: Rows, speed: float) -> None:
         if not math.isclose(drive[0][1], speed, abs_tol=1e-9):
             message = (
                 f"it starts at {drive[0][1]:g}, but the network's patterns and controls leave the pump at "
@@ -323,10 +321,8 @@ class _ControlledPump(_SuterPump):
             )
             sets.regulates_from, sets.setpoint = self.regulates_from, control.setpoint
             sets.gain, sets.integral = self.control_sign * control.tuned("gain") / rated, base.speed_ratio
-            sets.integral_time, sets.ramp_rate = (
-                control.tuned("integral_time"),
-                1 / control.tuned("ramp_time"),
-            )
+            sets.integral_time = control.tuned("integral_time")
+            sets.ramp_rate = 1 / control.tuned("ramp_time")
             sets.least_speed, sets.most_speed = control.min_speed, control.max_speed
         return sets
 
@@ -339,10 +335,10 @@ class _ControlledPump(_SuterPump):
         return 0.0 if restart == NEVER else restart + (self.restart.ramp_time if self.restart else 0.0)
 
     def figures(self, point: OperatingPoint, outcome: Outcome) -> dict[str, float]:
-        restarted_at = outcome.final.restarted_at if outcome.final else NEVER
-        return super().figures(point, outcome) | (
-            {} if restarted_at == NEVER else {"restarted_at_s": restarted_at}
-        )
+        figures = super().figures(point, outcome)
+        if outcome.final and outcome.final.restarted_at != NEVER:
+            figures["restarted_at_s"] = outcome.final.restarted_at
+        return figures
 
 
 @dataclass(frozen=True, kw_only=True)

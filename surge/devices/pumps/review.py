@@ -103,22 +103,17 @@ def _duty_doubts(
     """Each doubt about a running set, after a name for its kind."""
     rating, speed, flow = pump.rating(point.fluid, point), duty.speed, duty.flow
     if flow <= TRICKLE:
-        shutoff = speed**2 * pump.four_quadrant(rating).shutoff_head
-        facts = (
-            ""
-            if pump.power
-            else say(
-                ": it faces {lift} and gives at most {shutoff}",
-                lift=Quantity(duty.lift, units.LENGTH),
-                shutoff=Quantity(shutoff, units.LENGTH),
-            )
+        heads = say(
+            ": it faces {lift} and gives at most {shutoff}",
+            lift=Quantity(duty.lift, units.LENGTH),
+            shutoff=Quantity(speed**2 * pump.four_quadrant(rating).shutoff_head, units.LENGTH),
         )
         message = say(
-            "It {runs} in the {stage} state{facts}. Check its head, its speed, the water levels "
+            "It {runs} in the {stage} state{heads}. Check its head, its speed, the water levels "
             "and the valves.",
             runs="runs in reverse flow" if flow < -TRICKLE else "delivers nothing",
             stage=stage,
-            facts=facts,
+            heads="" if pump.power else heads,
         )
         is_stopping = speed < _top_speed(pump, point) and flow >= -TRICKLE
         yield "nothing", Notice("pump_cannot_lift", pump.name, message, unproven=not is_stopping)
@@ -203,16 +198,13 @@ def transient_doubts(pump: RatedPump, point: OperatingPoint, outcome: Outcome) -
         )
         yield Notice("start_tripped", pump.name, message, unproven=True)
     if last := _ran_out(pump, point, final):
-        yield Notice(
-            "pump_off_curve",
-            pump.name,
-            say(
-                "While powered it ran out to {run_out} a set (referred to rated speed), past the end "
-                "of its curve at {last}. Extend the curve, and check NPSH and motor load.",
-                run_out=Quantity(final.run_out, units.FLOW),
-                last=Quantity(last, units.FLOW),
-            ),
+        message = say(
+            "While powered it ran out to {run_out} a set (referred to rated speed), past the end "
+            "of its curve at {last}. Extend the curve, and check NPSH and motor load.",
+            run_out=Quantity(final.run_out, units.FLOW),
+            last=Quantity(last, units.FLOW),
         )
+        yield Notice("pump_off_curve", pump.name, message)
     is_brief = (pump.is_one_way or pump.has_line_valve) and final.returned < _BRIEF * rating.flow
     if (
         least_flow < -_NOTICEABLE * rating.flow
@@ -237,12 +229,7 @@ def transient_doubts(pump: RatedPump, point: OperatingPoint, outcome: Outcome) -
             f"It ran backwards at {reverse:.0%} of rated speed. Ask the maker what pump and motor can bear, "
             "or add a check valve or a ratchet.",
         )
-
-
-def estimates(pump: RatedPump, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
-    """What stands in for a curve. The other estimates are in ``guesses``."""
     if pump.power and (outcome.highest["speed_ratio"] or outcome.highest["flow"] > TRICKLE):
-        rating = pump.rating(point.fluid, point)
         message = say(
             "Only its power is given, so its steady duty, {flow} at {head}, is taken as its "
             "rated point. Give a curve.",

@@ -46,10 +46,10 @@ class AirChamber(Vessel):
     def volume_only_limits(self) -> bool:
         return self.diameter is None
 
-    def gas(self, point: OperatingPoint) -> tuple[float, float | None]:
+    def _first_gas(self, point: OperatingPoint) -> tuple[float, float]:
         if self.charge_pressure is None:
-            return self.air_volume, None
-        return self.air_volume, self.checked_charge("charge_pressure", self.charge_pressure, point)
+            return self.air_volume, self._steady_gas_head(point)(self.air_volume)
+        return self._charged_gas(point, self.air_volume, self.charge_pressure, "charge_pressure")
 
     def charge(self, point: OperatingPoint) -> dict[str, float]:
         if self.charge_pressure is not None:

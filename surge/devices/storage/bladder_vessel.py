@@ -34,5 +34,5 @@ class BladderVessel(Vessel):
             "inflow_orifice_diameter": site.diameter / 3,
         }
 
-    def gas(self, point: OperatingPoint) -> tuple[float, float]:
-        return self.volume, self.checked_charge("precharge", self.precharge, point)
+    def _first_gas(self, point: OperatingPoint) -> tuple[float, float]:
+        return self._charged_gas(point, self.volume, self.precharge, "precharge")

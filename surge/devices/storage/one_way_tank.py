@@ -7,21 +7,12 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from surge import units
-from surge.devices.storage.connection import Connected
-from surge.devices.storage.open_tank import (
-    LEVEL,
-    TANK_DIAMETER,
-    TankState,
-    emptying,
-    tank_drawdown,
-    tank_law,
-    time_to_limit,
-)
+from surge.devices.storage.open_tank import TANK_DIAMETER, OpenTank, TankState, tank_law, time_to_limit
 from surge.errors import InputError, Mistake
 from surge.hydraulics.valves import bore_area, bore_resistance
 from surge.model.device import Need, OperatingPoint, Outcome
 from surge.model.kernel import NEVER, Residual, at_most
-from surge.model.keys import DIAMETER, ELEVATION, Number, Rows, key
+from surge.model.keys import DIAMETER, ELEVATION, Number, key
 from surge.model.notice import Notice
 from surge.model.roles import Item, Priced, Site, Symbol
 from surge.model.study import Price
@@ -31,16 +22,15 @@ _SOON = 3600.0  # s: a flow that takes longer to empty it stops with no surge to
 
 
 @dataclass(frozen=True, kw_only=True)
-class OneWayTank(Connected):
+class OneWayTank(OpenTank):
     """A feed tank whose water stands below the steady head."""
 
     kind = "one_way_tank"
     symbol = Symbol("h", "green")
     prices: ClassVar = {"one_way_tank": Priced(units.VOLUME, Price(fixed=25_000, rate=1_500, exponent=0.8))}
-    outputs = (LEVEL,)
-    key_needs = (*Connected.key_needs, Need("refill_loss_coefficient", "refill_diameter"))
+    key_needs = (*OpenTank.key_needs, Need("refill_loss_coefficient", "refill_diameter"))
     levels = ("level", "floor")
-    alternatives: ClassVar = (*Connected.alternatives, (("floor",), ("depth",)))
+    alternatives: ClassVar = (*OpenTank.alternatives, (("floor",), ("depth",)))
 
     level: float = key(ELEVATION, "Elevation of the water when it is full")
     diameter: float = key(TANK_DIAMETER, "Of the tank")
@@ -88,17 +78,14 @@ class OneWayTank(Connected):
         old: TankState, new: TankState, t: float, dt: float, q: float, ha: float, hb: float
     ) -> Residual:
         room = (old.top - old.running_sum) * old.area / dt if old.inflow_loss > 0.0 else 0.0
-        return at_most(tank_law(old, new, t, dt, q, ha), q, room)
+        return at_most(tank_law(old, new, t, dt, q, ha, hb), q, room)
 
     def pending(self, state: TankState) -> bool:
         return bool(state.flow < -_FEEDING)
 
-    def drawdown(self, state: TankState) -> Rows:
-        return tank_drawdown(state)
-
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
         state: TankState = outcome.final
-        yield from emptying(self.name, state)
+        yield from super().review(point, outcome)
         if self.pending(state) and state.recent_flow < 0 and state.emptied_at == NEVER:
             message = (
                 "It was still feeding at the end of the run, at a rate that empties it in another "

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from surge import units
-from surge.model.device import Output
+from surge.devices.storage.connection import Connected
+from surge.model.device import OperatingPoint, Outcome, Output
 from surge.model.kernel import NEVER, Residual, at_least, first_time, helper, orifice, store
 from surge.model.keys import Number, Rows
 from surge.model.notice import Notice
@@ -35,7 +36,7 @@ class TankState:
 
 
 @helper
-def tank_law(old: TankState, new: TankState, t: float, dt: float, q: float, ha: float) -> Residual:
+def tank_law(old: TankState, new: TankState, t: float, dt: float, q: float, ha: float, hb: float) -> Residual:
     """A tank that spills whatever rises past its top, and gives nothing once it is down to its floor."""
     rise, room = q * dt / old.area, old.top - old.running_sum
     level, new.running_sum = store(old.level, old.running_sum, min(rise, room))
@@ -55,27 +56,28 @@ def tank_law(old: TankState, new: TankState, t: float, dt: float, q: float, ha: 
 def time_to_limit(state: TankState) -> float:
     """The seconds in which its recent flow would take it to its top or its floor."""
     flow = state.recent_flow
-    return (
-        ((state.top if flow > 0 else state.floor) - state.running_sum) * state.area / flow
-        if flow
-        else math.inf
-    )
+    limit = state.top if flow > 0 else state.floor
+    return (limit - state.running_sum) * state.area / flow if flow else math.inf
 
 
-def tank_drawdown(state: TankState) -> Rows:
-    return tuple((level, (state.level - level) * state.area) for level in (state.floor, state.top))
+@dataclass(frozen=True, kw_only=True)
+class OpenTank(Connected):
+    """Base of the tanks that protect a main through a branch."""
 
+    outputs = (LEVEL,)
 
-def emptying(name: str, state: TankState) -> Iterator[Notice]:
-    if state.emptied_at != NEVER:
-        yield Notice(
-            "tank_emptied",
-            name,
-            say(
+    residual = staticmethod(tank_law)
+
+    def drawdown(self, state: TankState) -> Rows:
+        return tuple((level, (state.level - level) * state.area) for level in (state.floor, state.top))
+
+    def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
+        state: TankState = outcome.final
+        if state.emptied_at != NEVER:
+            message = say(
                 "It drained to its floor, {floor}, at {emptied_at:.2f} s. Air would then enter the "
                 "main, which is not modelled. Make it wider or deeper.",
                 floor=Quantity(state.floor, units.LENGTH),
                 emptied_at=state.emptied_at,
-            ),
-            fails=True,
-        )
+            )
+            yield Notice("tank_emptied", self.name, message, fails=True)

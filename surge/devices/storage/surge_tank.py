@@ -8,12 +8,11 @@ from typing import ClassVar
 
 from surge import units
 from surge.devices.storage.connection import Throttled
-from surge.devices.storage.open_tank import LEVEL, TANK_DIAMETER, TankState, emptying, tank_drawdown, tank_law
+from surge.devices.storage.open_tank import TANK_DIAMETER, OpenTank, TankState
 from surge.errors import InputError, Mistake
 from surge.hydraulics.valves import bore_area
 from surge.model.device import OperatingPoint, Outcome, Timing
-from surge.model.kernel import Residual
-from surge.model.keys import ELEVATION, Rows, key
+from surge.model.keys import ELEVATION, key
 from surge.model.notice import Notice
 from surge.model.roles import Clearance, Item, Priced, Site, Symbol
 from surge.model.study import Price
@@ -24,7 +23,7 @@ _ROUNDING = 1e-7  # m
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurgeTank(Throttled):
+class SurgeTank(Throttled, OpenTank):
     """A shaft open to the air, whose water stands at the steady head."""
 
     kind = "surge_tank"
@@ -34,7 +33,6 @@ class SurgeTank(Throttled):
         "tower": Priced(units.LENGTH, Price(rate=300, exponent=1.5)),
     }
     is_store = True
-    outputs = (LEVEL,)
 
     diameter: float = key(TANK_DIAMETER, "Of the shaft")
     floor: float | None = key(ELEVATION, "Level at which it is empty. Left out: the node's", default=None)
@@ -66,32 +64,19 @@ class SurgeTank(Throttled):
         level = min(max(point.head, floor), top)
         return TankState(bore_area(self.diameter), floor, top, *self.resistances(point.fluid), level, level)
 
-    @staticmethod
-    def residual(
-        old: TankState, new: TankState, t: float, dt: float, q: float, ha: float, hb: float
-    ) -> Residual:
-        return tank_law(old, new, t, dt, q, ha)
-
     def timing(self, point: OperatingPoint) -> Timing:
         return Timing(storage=bore_area(self.diameter))
 
-    def drawdown(self, state: TankState) -> Rows:
-        return tank_drawdown(state)
-
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
         state: TankState = outcome.final
-        yield from emptying(self.name, state)
+        yield from super().review(point, outcome)
         if state.spilled > _ROUNDING * state.area:
-            yield Notice(
-                "tank_overflowed",
-                self.name,
-                say(
-                    "It spilled {spilled} over its top, {top}. Make it taller or wider.",
-                    spilled=Quantity(state.spilled, units.VOLUME),
-                    top=Quantity(state.top, units.LENGTH),
-                ),
-                fails=True,
+            message = say(
+                "It spilled {spilled} over its top, {top}. Make it taller or wider.",
+                spilled=Quantity(state.spilled, units.VOLUME),
+                top=Quantity(state.top, units.LENGTH),
             )
+            yield Notice("tank_overflowed", self.name, message, fails=True)
 
     def figures(self, point: OperatingPoint, outcome: Outcome) -> dict[str, float]:
         state: TankState = outcome.final

@@ -106,7 +106,7 @@ class Tank(Boundary):
     def residual(
         old: StorageState, new: StorageState, t: float, dt: float, q: float, ha: float, hb: float
     ) -> Residual:
-        law = tank_law(old, new, t, dt, q, ha)
+        law = tank_law(old, new, t, dt, q, ha, hb)
         new.area = lookup(old.areas, new.running_sum)[0]
         return law
 

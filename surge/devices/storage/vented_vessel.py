@@ -72,9 +72,6 @@ class VentedVessel(Vessel):
                 f"{self.volume:g} m3. Give less, or a larger volume.",
             )
 
-    def gas(self, point: OperatingPoint) -> tuple[float, float]:
-        return self.compression_volume, 0.0
-
     def _first_gas(self, point: OperatingPoint) -> tuple[float, float]:
         """Where the steady head is under the tube's mouth, it stands open like a surge tank."""
         air = point.fluid.atmospheric_head

@@ -40,9 +40,8 @@ USUAL_RESERVE = 0.2
 _BOTTOMLESS = 1e12  # m3: stands for the volume of a vessel that cannot drain
 _FARTHEST_EXPANSION = 1e3
 _GREATEST_HEAD = 1e5  # m: past this the gas law runs on along its tangent, so that any trial is finite
-_GREATEST_LAG = (
-    1.25  # of the gas over the running sum of its volume; it takes a loss of about 40 % in one step
-)
+_GREATEST_LAG = 1.25
+"""Of the gas over the running sum of its volume. It takes a loss of about 40 % in one step."""
 
 
 @dataclass
@@ -169,8 +168,8 @@ class Vessel(Throttled):
         friction = bore_resistance(BRANCH_FRICTION * length / bore, bore, fluid.gravity)
         return super().connection_resistance(fluid) + friction
 
-    def gas(self, point: OperatingPoint) -> tuple[float, float | None]:
-        """A volume of its gas, and the gauge head at which it has it. None stands for the steady head."""
+    def _first_gas(self, point: OperatingPoint) -> tuple[float, float]:
+        """Volume and absolute head of the gas at time zero."""
         raise NotImplementedError
 
     def _surface(self, point: OperatingPoint, air_volume: float) -> Table:
@@ -200,13 +199,14 @@ class Vessel(Throttled):
             return lambda air_volume: head - lookup(surface, air_volume)[0]
         return lambda _: head - (point.elevation if self.water_level is None else self.water_level)
 
-    def _first_gas(self, point: OperatingPoint) -> tuple[float, float]:
-        """Volume and absolute head of the gas at time zero. A charge gets there isothermally."""
-        air_volume, charge = self.gas(point)
-        if charge is None:
-            return air_volume, self._steady_gas_head(point)(air_volume)
-        content = air_volume * (charge + point.fluid.atmospheric_head)
-        return self._filling(point, lambda _: content)
+    def _charged_gas(
+        self, point: OperatingPoint, volume: float, charge: float, name: str
+    ) -> tuple[float, float]:
+        """For gas that has shrunk isothermally from ``volume`` at ``charge``, which is the key ``name``."""
+        if (head := charge + point.fluid.atmospheric_head) <= 0:
+            message = f"{charge:g} m is below a perfect vacuum. Give the gauge pressure of the gas."
+            raise InputError(Mistake(self.key_path(name), message))
+        return self._filling(point, lambda _: volume * head)
 
     def _filling(self, point: OperatingPoint, content: Callable[[float], float]) -> tuple[float, float]:
         """The volume V and the head P of the gas at which, under the steady head, P V is ``content(V)``."""
@@ -223,13 +223,11 @@ class Vessel(Throttled):
         surface = self._surface(point, air_volume)
         level = lookup(surface, air_volume)[0]
         if point.head - level <= point.fluid.vapour_head:
-            raise InputError(
-                Mistake(
-                    self.key_path("water_level"),
-                    f"the surface at {level:g} m is so far above the steady head, {point.head:.2f} m, that "
-                    "the water would boil. Lower the vessel, or move it to where there is pressure.",
-                )
+            message = (
+                f"the surface at {level:g} m is so far above the steady head, {point.head:.2f} m, that "
+                "the water would boil. Lower the vessel, or move it to where there is pressure."
             )
+            raise InputError(Mistake(self.key_path("water_level"), message))
         exponent = self.exponent or USUAL_EXPONENT
         inflow_loss, outflow_loss = self.resistances(point.fluid)
         return VesselState(
@@ -250,13 +248,6 @@ class Vessel(Throttled):
             yielding_time=YIELDING_TIME * point.beside_late_valve,
             branch_travel=(self.connection_length or 0.0) / BRANCH_WAVE_SPEED,
         )
-
-    def checked_charge(self, name: str, charge: float, point: OperatingPoint) -> float:
-        """``charge``, the value of the key ``name``, once it is known to be above a vacuum."""
-        if charge <= -point.fluid.atmospheric_head:
-            message = f"{charge:g} m is below a perfect vacuum. Give the gauge pressure of the gas."
-            raise InputError(Mistake(self.key_path(name), message))
-        return charge
 
     @staticmethod
     def residual(
@@ -293,17 +284,13 @@ class Vessel(Throttled):
             message = "Its gas fills it at the steady pressure, so it has no water to give. Lower the charge."
             yield Notice("vessel_drained", self.name, message, fails=True)
         elif drained_at != NEVER:
-            yield Notice(
-                "vessel_drained",
-                self.name,
-                say(
-                    "It ran out of water at {drained_at:.2f} s, when the gas filled all {volume}. "
-                    "From then on it gave none, and no gas was let into the main. Make it larger.",
-                    drained_at=drained_at,
-                    volume=Quantity(outcome.final.volume, units.VOLUME),
-                ),
-                fails=True,
+            message = say(
+                "It ran out of water at {drained_at:.2f} s, when the gas filled all {volume}. "
+                "From then on it gave none, and no gas was let into the main. Make it larger.",
+                drained_at=drained_at,
+                volume=Quantity(outcome.final.volume, units.VOLUME),
             )
+            yield Notice("vessel_drained", self.name, message, fails=True)
         elif self.volume and (most := outcome.highest["air_volume"]) > self._most_gas:
             message = say(
                 "Its gas grows to {most} of {volume}, which leaves less than its reserve of {reserve:.0%} as "

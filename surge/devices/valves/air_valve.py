@@ -170,19 +170,14 @@ class AirValve(NodeDevice):
 
     @property
     def inlet(self) -> float:
+        """The bore that admits air, unless a curve is given."""
         return self.inlet_diameter or _USUAL_INLET
-
-    @property
-    def _outlet(self) -> float:
-        return self.inlet if self.outlet_diameter is None else self.outlet_diameter
 
     def _orifices(self, fluid: Fluid) -> tuple[tuple[float, Table], tuple[float, Table]]:
         """The bores of inlet and outlet, each with the share of it that counts against the pressure."""
-        inlet = (
-            as_orifice(self.inflow_curve, True, self.discharge_coefficient, fluid)
-            if self.inflow_curve
-            else (self.inlet, WHOLE)
-        )
+        inlet = self.inlet, WHOLE
+        if self.inflow_curve:
+            inlet = as_orifice(self.inflow_curve, True, self.discharge_coefficient, fluid)
         if self.outflow_curve:
             return inlet, as_orifice(self.outflow_curve, False, self.discharge_coefficient, fluid)
         return inlet, (inlet[0] if self.outlet_diameter is None else self.outlet_diameter, WHOLE)
@@ -193,16 +188,17 @@ class AirValve(NodeDevice):
                 yield from curve_problems(rival, curve, lets_in=name == "inlet_diameter")
                 if getattr(self, name) is not None:
                     yield rival, f"and {name} both give that orifice. Keep one of them."
+        outlet = self.outlet_diameter
+        if outlet is None:  # the bore that a curve stands for is known only once the liquid is
+            outlet = math.inf if self.inflow_curve or self.outflow_curve else self.inlet
         if self.anti_slam_diameter is None:
             for name in ("switch_pressure", "switch_volume"):
                 if getattr(self, name) is not None:
                     yield name, "has no effect without anti_slam_diameter. Give that too, or leave this out."
-        elif self.anti_slam_diameter > self._outlet and (
-            self.outlet_diameter is not None or not (self.inflow_curve or self.outflow_curve)
-        ):
+        elif self.anti_slam_diameter > outlet:
             yield (
                 "anti_slam_diameter",
-                f"{self.anti_slam_diameter:g} m is wider than outlet_diameter, {self._outlet:g} m. "
+                f"{self.anti_slam_diameter:g} m is wider than outlet_diameter, {outlet:g} m. "
                 "It is the smaller of the two outlets: swap or correct them.",
             )
 
@@ -215,13 +211,10 @@ class AirValve(NodeDevice):
             )
             raise InputError(Mistake(self.key_path("node" if self.pipe is None else "chainage"), message))
         (inlet_bore, inlet_shares), (outlet_bore, outlet_shares) = self._orifices(point.fluid)
+        slow_bore = min(self.anti_slam_diameter or outlet_bore, outlet_bore)
         inlet, outlet, slow_outlet = (
-            choked_air_flow(diameter, self.discharge_coefficient, point.fluid.temperature)
-            for diameter in (
-                inlet_bore,
-                outlet_bore,
-                min(self.anti_slam_diameter or outlet_bore, outlet_bore),
-            )
+            choked_air_flow(bore, self.discharge_coefficient, point.fluid.temperature)
+            for bore in (inlet_bore, outlet_bore, slow_bore)
         )
         return AirValveState(
             elevation=point.elevation,
@@ -296,19 +289,13 @@ class AirValve(NodeDevice):
 
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
         state: AirValveState = outcome.final
-        outlet = self._orifices(point.fluid)[1][0]
-        assumed = [
-            say("{key} was taken as {value}", key=name, value=value)
-            for name, value, applies in (
-                ("outlet_diameter", Quantity(outlet, units.BORE), not self.outflow_curve),
-                (
-                    "switch_pressure",
-                    Quantity(state.switch_pressure, units.PRESSURE),
-                    self.anti_slam_diameter and not self.switch_volume,
-                ),
-            )
-            if applies and getattr(self, name) is None
-        ]
+        assumed = []
+        if self.outlet_diameter is None and not self.outflow_curve:
+            outlet = Quantity(self._orifices(point.fluid)[1][0], units.BORE)
+            assumed.append(say("outlet_diameter was taken as {value}", value=outlet))
+        if self.anti_slam_diameter and not (self.switch_pressure or self.switch_volume):
+            switch = Quantity(state.switch_pressure, units.PRESSURE)
+            assumed.append(say("switch_pressure was taken as {value}", value=switch))
         if assumed:
             yield Notice(
                 "estimated_input", self.name, "Its " + joined(assumed, ", and ") + ". Give the maker's sizes."

@@ -75,12 +75,11 @@ class AnticipatingValve(BlowOff):
                 "valve would open before any event. Lower it."
             )
             raise InputError(Mistake(self.key_path("low_pressure"), message))
+        shut = self.shut_state(
+            point, self.set_pressure, self.opening_time, self.closing_time, self.overpressure
+        )
         return AnticipatingState(
-            **vars(
-                self.shut_state(
-                    point, self.set_pressure, self.opening_time, self.closing_time, self.overpressure
-                )
-            ),
+            **vars(shut),
             low_pressure=-_NO_TRIGGER if self.low_pressure is None else self.low_pressure,
             open_at=_NO_TRIGGER if self.open_at is None else self.open_at,
             called_for=self.opening_time + self.hold_time,

@@ -16,7 +16,7 @@ _HIGHEST_INDEX = 1e6
 
 
 @dataclass(kw_only=True)
-class Throttle:
+class CavitationState:
     """The part of a valve's state that follows its cavitation index."""
 
     vapour_head: float = 0.0
@@ -25,17 +25,17 @@ class Throttle:
 
 
 @helper
-def severity(old: Throttle, q: float, ha: float, hb: float) -> float:
+def severity(old: CavitationState, q: float, ha: float, hb: float) -> float:
     """A shut valve has no jet, whatever the heads."""
     if abs(q) < _TRICKLE:
         return old.severity
     return max(old.severity, abs(ha - hb) / max(max(ha, hb) - old.vapour_head, _LEAST_MARGIN))
 
 
-def start_throttle(state: Throttle, point: OperatingPoint) -> None:
+def start_cavitation(state: CavitationState, point: OperatingPoint) -> None:
     state.vapour_head = (point.elevation_to if point.from_sump else point.elevation) + point.fluid.vapour_head
     state.severity = severity(state, point.flow, point.head, point.head_to)
 
 
-def cavitation_figures(state: Throttle) -> dict[str, float]:
+def cavitation_figures(state: CavitationState) -> dict[str, float]:
     return {"min_cavitation_index": 1 / state.severity} if state.severity * _HIGHEST_INDEX > 1 else {}

@@ -13,9 +13,10 @@ from itertools import pairwise
 from typing import cast, get_args
 
 from surge import units
+from surge.devices.schedule import FRACTION
 from surge.devices.valves import control_laws as valve_laws
-from surge.devices.valves.cavitation import start_throttle
-from surge.devices.valves.control_laws import HeldState, RegulatingState
+from surge.devices.valves.cavitation import start_cavitation
+from surge.devices.valves.control_laws import RegulatingState, ScheduledState
 from surge.devices.valves.valve import Valve
 from surge.errors import InputError, Mistake
 from surge.hydraulics.pump_curves import along_segments
@@ -41,9 +42,9 @@ SETTING_KEYS = {
 }
 _OPEN_LOSSES = ("loss_coefficient", "kv", "cv")
 _HOLDS = {"PRV": valve_laws.HOLDS_OUTLET, "PSV": valve_laws.HOLDS_INLET, "FCV": valve_laws.HOLDS_FLOW}
-_FLOW, _FRACTION = Number(units.FLOW, at_least=0), Number(at_least=0, at_most=1)
+_FLOW = Number(units.FLOW, at_least=0)
 _LOSSES = Series((Column("flow", _FLOW), Column("loss", Number(units.HEAD, at_least=0))), least_rows=2)
-_CAPACITIES = Series((Column("position", _FRACTION), Column("capacity", _FRACTION)))
+_CAPACITIES = Series((Column("position", FRACTION), Column("capacity", FRACTION)))
 _USUAL_STROKE_TIME = 10.0  # s
 _SLOWEST_STROKE, _QUICKEST_STROKE = 30.0, 3.0  # s
 _MOVED = 0.01  # of its widest opening
@@ -92,7 +93,7 @@ class ControlValve(Valve):
     )
     flow: float | None = key(_FLOW, "The most that an FCV passes", default=None)
     throttle: float | None = key(NON_NEGATIVE, "K of a TCV. Left out: fully open", default=None)
-    position: float | None = key(_FRACTION, "How far a PCV is open", default=None)
+    position: float | None = key(FRACTION, "How far a PCV is open", default=None)
     capacity_curve: Rows = key(
         _CAPACITIES, "Fraction of a PCV's full capacity against its position. Left out: equal", default=()
     )
@@ -106,7 +107,7 @@ class ControlValve(Valve):
         default=None,
     )
 
-    residual = staticmethod(valve_laws.held_law)  # type: ignore[assignment]
+    residual = staticmethod(valve_laws.scheduled_law)  # type: ignore[assignment]
 
     @classmethod
     def hidden_by(cls, given: Collection[str]) -> set[str]:
@@ -135,10 +136,10 @@ class ControlValve(Valve):
                 name,
                 "it cannot both regulate and wait for this. Add a valve, or set regulating = false.",
             )
-        if self._first_opening not in (0, 1):
+        if self.first_opening not in (0, 1):
             yield (
                 "opening",
-                f"starts at {self._first_opening:g}, but it is relative to the opening in the steady state. "
+                f"starts at {self.first_opening:g}, but it is relative to the opening in the steady state. "
                 "Start it at 1, or at 0 for a valve that starts shut.",
             )
 
@@ -151,7 +152,7 @@ class ControlValve(Valve):
             diameter=self.diameter,
             minor_loss=self.open_loss,
             curve=self.loss_curve or self.capacity_curve,
-            status=cast(LinkStatus, status if self._first_opening else "closed"),
+            status=cast(LinkStatus, status if self.first_opening else "closed"),
         )
 
     def parts(self, point: OperatingPoint) -> list[tuple[Device, OperatingPoint]]:
@@ -189,7 +190,7 @@ class ControlValve(Valve):
 
     def _shuts_on_backflow(self, point: OperatingPoint) -> bool:
         """One whose status is fixed as open has no setting: its pilot is off, so water passes both ways."""
-        has_setting = point.setting is not None or (not self._first_opening and self.status == "active")
+        has_setting = point.setting is not None or (not self.first_opening and self.status == "active")
         return self.type in ("PRV", "PSV") and has_setting
 
     @property
@@ -199,61 +200,62 @@ class ControlValve(Valve):
     @property
     def _openings(self) -> Rows:
         """Its schedule is relative to the steady opening, so the time of a full stroke cannot bound it."""
-        return self._asked
+        return self.asked_openings
 
     @property
     def _is_scheduled(self) -> bool:
         return len({row[1] for row in self._openings}) > 1
 
-    def _unit(self, point: OperatingPoint) -> float:
+    def _velocity_head(self, point: OperatingPoint) -> float:
+        """As a resistance (s2/m5)."""
         return bore_resistance(1.0, self.diameter, point.fluid.gravity)
 
     def _full_loss(self, point: OperatingPoint) -> float:
         """K at tau = 1; infinite if the valve stays shut."""
         law, drop = self.steady_law(point.fluid), point.head - point.head_to
-        if not self._first_opening:
+        if not self.first_opening:
             return law.loss_coefficient(self.throttle if self.position is None else self.position)
         if point.status in ("closed", "checked"):
             return math.inf
         if self.type in ("TCV", "PCV") or (point.status == "open" and self.type != "GPV"):
             return law.loss_coefficient(point.setting)
         if abs(point.flow) > _STILL and drop * point.flow >= 0:
-            return drop / (point.flow * abs(point.flow) * self._unit(point))
+            return drop / (point.flow * abs(point.flow) * self._velocity_head(point))
         return self.open_loss if self.type in ("PBV", "GPV") else math.inf
 
-    def start(self, point: OperatingPoint) -> HeldState:
-        if not self._first_opening and point.status != "closed":
+    def start(self, point: OperatingPoint) -> ScheduledState:
+        if not self.first_opening and point.status != "closed":
             message = "starts at 0, but a control of the network opens the valve. Start it at 1."
             raise InputError(Mistake(self.key_path("opening"), message))
-        loss, unit = self._full_loss(point), self._unit(point)
+        loss, unit = self._full_loss(point), self._velocity_head(point)
         nothing = Table([0.0], [0.0])
         if math.isinf(loss):
-            return HeldState(nothing, nothing, 0.0, 0.0, 0.0, nothing, point.flow, clock=ENDLESS)
+            return ScheduledState(nothing, nothing, 0.0, 0.0, 0.0, nothing, point.flow, clock=ENDLESS)
         state = self._state(point.fluid, loss)
-        start_throttle(state, point)
+        start_cavitation(state, point)
         losses = nothing
         if self.loss_curve:
             state.fixed -= loss * unit
             flows = [CREEP, *(row[0] for row in self.loss_curve if CREEP < row[0] < _FAR), _FAR]
             rows = [(flow, along_segments(self.loss_curve, flow)[0]) for flow in flows]
             losses = Table.of([(-flow, -head) for flow, head in reversed(rows)] + rows)
-        elif self._first_opening:
+        elif self.first_opening:
             # What no resistance explains, as in a PBV with backflow, stays as a constant.
             explained = loss * unit * point.flow * abs(point.flow)
             losses = Table([0.0], [point.head - point.head_to - explained])
         one_way = float(self._shuts_on_backflow(point))
-        return HeldState(**vars(state), losses=losses, flow=point.flow, shuts_on_backflow=one_way)
+        return ScheduledState(**vars(state), losses=losses, flow=point.flow, shuts_on_backflow=one_way)
 
     def review(self, point: OperatingPoint, outcome: Outcome) -> Iterator[Notice]:
         if not self._is_scheduled:
             return
-        if math.isinf(loss := self._full_loss(point)):
+        if math.isinf(self._full_loss(point)):
             message = "It is shut in the steady state, so its schedule does nothing. To open it, start at 0."
             # A closure of a shut valve is rightly calm, but an opening has gone unsimulated.
             opens = any(after[1] > before[1] for before, after in pairwise(self._openings))
             yield Notice("valve_stays_shut", self.name, message, unproven=opens)
         else:
-            yield from self._stroke_notices(point, outcome, loss)
+            yield from super().review(point, outcome)
 
 
 def _has_moved(outcome: Outcome) -> bool:
@@ -268,7 +270,7 @@ class _Regulating(ControlValve):
     residual = staticmethod(valve_laws.regulating_law)  # type: ignore[assignment]
 
     def start(self, point: OperatingPoint) -> RegulatingState:  # type: ignore[override]
-        unit, loss = self._unit(point), self._full_loss(point)
+        unit, loss = self._velocity_head(point), self._full_loss(point)
         if math.isinf(loss) and self.type != "FCV" and self._beyond_setting(point) < -_HEAD_SLACK:
             loss = self.open_loss  # only the head behind it stops the flow, so its pilot has opened it
         datum = {"PRV": point.elevation_to, "PSV": point.elevation}.get(self.type, 0.0)
@@ -283,7 +285,7 @@ class _Regulating(ControlValve):
             opening=(1 + loss - least) ** -0.5,
             flow=point.flow,
         )
-        start_throttle(state, point)
+        start_cavitation(state, point)
         return state
 
     def timing(self, point: OperatingPoint) -> Timing:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from surge import units
-from surge.devices.schedule import as_rows, rate_limited
+from surge.devices.schedule import FRACTION, as_rows, rate_limited
 from surge.hydraulics.valves import KV_PER_CV, VALVE_LOSSES, bore_resistance, flow_coefficient_resistance
 from surge.model.device import LinkDevice
 from surge.model.keys import (
@@ -27,9 +27,8 @@ from surge.model.sensors import CONDITIONS, Conditions
 
 _WIDEST = 10.0  # a larger tau is taken for a percentage without its sign
 _OPENING = Number(at_least=0, bare_at_most=_WIDEST)
-_FRACTION = Number(at_least=0, at_most=1)
-_STROKE = Column("stroke", _FRACTION, ("position", "opening"))
-_CURVE = Series((_STROKE, Column("tau", _FRACTION)), least_rows=2)
+_STROKE = Column("stroke", FRACTION, ("position", "opening"))
+_CURVE = Series((_STROKE, Column("tau", FRACTION)), least_rows=2)
 LINEAR = "linear"
 _NOMINAL_BORE = 0.1  # m: stands in where a Kv makes the bore needless
 
@@ -81,21 +80,20 @@ class ValveKeys(LinkDevice):
     first_stage_time: float | None = key(
         MOMENT, "The part of closing_time that the first of two stages takes", default=None
     )
-    second_stage_opening: float | None = key(_FRACTION, "Where the second stage starts", default=None)
+    second_stage_opening: float | None = key(FRACTION, "Where the second stage starts", default=None)
     stroke_time: float | None = key(
         Number(units.TIME, above=0), "The least time in which its actuator makes a full stroke", default=None
     )
 
     def problems(self) -> Iterator[tuple[str, str]]:
         yield from self._loss_problems()
-        if self.initial_opening is not None and not math.isclose(self.initial_opening, self._first_opening):
+        if self.initial_opening is not None and not math.isclose(self.initial_opening, self.first_opening):
             yield (
                 "opening",
-                f"starts at {self._first_opening:g}, but initial_opening is {self.initial_opening:g}, so "
+                f"starts at {self.first_opening:g}, but initial_opening is {self.initial_opening:g}, so "
                 "the valve would jump at time zero. Make them equal, or leave initial_opening out.",
             )
-        has_curve = self.characteristic is not None or isinstance(self.kv or self.cv, tuple)
-        if has_curve and (widest := max(row[1] for row in self._openings)) > 1:
+        if self._has_curve and (widest := max(row[1] for row in self._openings)) > 1:
             yield (
                 "opening",
                 f"{widest:g} is past the full stroke. With a characteristic, keep it within 0 to 1.",
@@ -107,7 +105,7 @@ class ValveKeys(LinkDevice):
 
     def _trigger_problems(self) -> Iterator[tuple[str, str]]:
         moves = next(
-            (row[1] - self._first_opening for row in self._asked if row[1] != self._first_opening), 0.0
+            (row[1] - self.first_opening for row in self.asked_openings if row[1] != self.first_opening), 0.0
         )
         if self.close_when and (self.open_when or self.close_at is not None):
             yield "close_when", "only one thing can start its stroke. Leave out open_when or close_at."
@@ -123,7 +121,7 @@ class ValveKeys(LinkDevice):
             )
 
     def _loss_problems(self) -> Iterator[tuple[str, str]]:
-        name, rated, is_named = "kv" if self.kv else "cv", self.kv or self.cv, self._type
+        name, rated, is_named = "kv" if self.kv else "cv", self.kv or self.cv, self._handbook_type
         if self.loss_coefficient is None and not (rated or is_named):
             yield (
                 "loss_coefficient",
@@ -165,15 +163,15 @@ class ValveKeys(LinkDevice):
                 f"{self.first_stage_time:g} s is longer than the whole closing_time, "
                 f"{self.closing_time:g} s. Shorten it.",
             )
-        elif self.second_stage_opening > self._first_opening:
+        elif self.second_stage_opening > self.first_opening:
             yield (
                 "second_stage_opening",
                 f"{self.second_stage_opening:g} is wider than the steady opening, "
-                f"{self._first_opening:g}. Lower it.",
+                f"{self.first_opening:g}. Lower it.",
             )
 
     @property
-    def _first_opening(self) -> float:
+    def first_opening(self) -> float:
         if self.opening is not None:
             return as_rows(self.opening)[0][1]
         return 1.0 if self.initial_opening is None else self.initial_opening
@@ -184,10 +182,14 @@ class ValveKeys(LinkDevice):
         return bool(self.close_when or self.open_when)
 
     @property
-    def _type(self) -> str | None:
+    def _handbook_type(self) -> str | None:
         """That of its handbook curve."""
         is_named = isinstance(self.characteristic, str) and self.characteristic != LINEAR
         return str(self.characteristic) if is_named else None
+
+    @property
+    def _has_curve(self) -> bool:
+        return self.characteristic is not None or isinstance(self.kv or self.cv, tuple)
 
     @property
     def bore(self) -> float:
@@ -203,15 +205,19 @@ class ValveKeys(LinkDevice):
 
     @property
     def _openings(self) -> Rows:
-        return rate_limited(self._asked, 1 / self.stroke_time) if self.stroke_time else self._asked
+        return (
+            rate_limited(self.asked_openings, 1 / self.stroke_time)
+            if self.stroke_time
+            else self.asked_openings
+        )
 
     @property
-    def _asked(self) -> Rows:
+    def asked_openings(self) -> Rows:
         """The openings that the case asks for, whether or not the actuator can follow them."""
         if isinstance(self.opening, tuple):
             return self.opening
         begins = self.close_at or 0.0
-        rows = [(begins, self._first_opening)]
+        rows = [(begins, self.first_opening)]
         if self.closing_time is not None:
             if self.first_stage_time is not None and self.second_stage_opening is not None:
                 rows.append((begins + self.first_stage_time, self.second_stage_opening))

@@ -44,12 +44,13 @@ def _is_of_trace(key: str) -> bool:
 def _home(case: CaseFile, scenario: str, key: str, value: Any) -> str | None:
     """The lowest scenario from which a value reaches this one. None if it lacks the element."""
     lineage = [name for name in case.lineage(scenario) if case.is_own(name)]
-    wanted = case.with_values({key: value}).system(lineage[-1]).stated(key)
+    fitted = case.with_values({key: value})
+    wanted = fitted.system(lineage[-1]).stated(key)
     for name in lineage if wanted is not None else ():
         own = dataclasses.replace(
             case.own[name], edits=(*case.own[name].edits, *case.base.reading({key: value}))
         )
-        has_element = case.with_values({key: value}).system(name).stated(key) == wanted
+        has_element = fitted.system(name).stated(key) == wanted
         typed = dataclasses.replace(case, own={**case.own, name: own}, design=())
         if has_element and typed.system(lineage[-1]).stated(key) == wanted:
             return name

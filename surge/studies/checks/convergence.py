@@ -8,7 +8,7 @@ from dataclasses import replace
 from surge import units
 from surge.model.device import Boundary
 from surge.steady.state import restated
-from surge.studies.checks.result import Amount, Check, Comparison, Status, worded
+from surge.studies.checks.result import Amount, Check, Comparison, Status
 from surge.studies.verdict import harm_at_corner, judge
 from surge.transient.results.result import Transient
 from surge.transient.simulate import march_again
@@ -50,28 +50,25 @@ def check_longer_run(transient: Transient) -> Check:
 def _compared(
     name: str, opening: str, facts: dict[str, Amount], own: Transient, other: Transient, remedy: str
 ) -> Check:
+    before, after = judge(own), judge(other)
     rows = list(_figures(own, other))
     worst, scale = max(rows, key=lambda row: _change(row[0]) / row[1])
     share = _change(worst) / scale
     status: Status = "pass" if share <= _PASS else "warn" if share <= _WARN else "fail"
-    if status == "fail" and worst.dimension == units.PRESSURE and _change(worst) <= _allowed_for(own):
+    # The verdict has already added this head to the peaks, for the scatter of cavities.
+    allowed_for = max((check.scatter for check in before.checks), default=0.0)
+    if status == "fail" and worst.dimension == units.PRESSURE and _change(worst) <= allowed_for:
         status = "warn"
-    finding = worded(
-        "the largest change is {{change}}, in the {what}.", what=worst.label[0].lower() + worst.label[1:]
-    )
-    before, after = judge(own), judge(other)
+    finding = "the largest change is {change}, in the {what}."
     is_changed = [check.holds for check in before.checks] != [check.holds for check in after.checks]
     if is_changed or (before.passes and harm_at_corner(after)):
         status = "fail"
         finding += " The scenario then " + ("passes." if after.passes else "is no pass.")
     wording = f"{opening}, {finding}" + ("" if status == "pass" else f" {remedy}")
-    change = (round(_change(worst), 6), worst.dimension)
-    return Check(name, status, wording, {**facts, "change": change}, tuple(row for row, _ in rows))
-
-
-def _allowed_for(transient: Transient) -> float:
-    """The head (m) that the verdict has already added to the peaks, for the scatter of cavities."""
-    return max((check.scatter for check in judge(transient).checks), default=0.0)
+    change, what = (round(_change(worst), 6), worst.dimension), worst.label[0].lower() + worst.label[1:]
+    return Check(
+        name, status, wording, {**facts, "change": change, "what": what}, tuple(row for row, _ in rows)
+    )
 
 
 def _change(row: Comparison) -> float:
@@ -90,12 +87,9 @@ def _figures(own: Transient, other: Transient) -> Iterator[tuple[Comparison, flo
         # A storage tank fills or drains for as long as any run lasts, which is no surge.
         swings = result.device.timing(result.point).storage and not isinstance(result.device, Boundary)
         for output in result.device.outputs if swings else ():
-            field, outcomes = output.field, (result.outcome, other.devices[name].outcome)
-            extent = result.outcome.highest[field] - result.outcome.lowest[field]
+            field, ours, theirs = output.field, result.outcome, other.devices[name].outcome
+            extent = ours.highest[field] - ours.lowest[field]
             scale = max(extent, _NEGLIGIBLE.get(output.dimension, 1e-6) / _PASS)
-            what = f'{output.label.lower()} of "{name}"'
-            yield (
-                Comparison(f"Greatest {what}", output.dimension, *(o.highest[field] for o in outcomes)),
-                scale,
-            )
-            yield Comparison(f"Least {what}", output.dimension, *(o.lowest[field] for o in outcomes)), scale
+            what, dimension = f'{output.label.lower()} of "{name}"', output.dimension
+            yield Comparison(f"Greatest {what}", dimension, ours.highest[field], theirs.highest[field]), scale
+            yield Comparison(f"Least {what}", dimension, ours.lowest[field], theirs.lowest[field]), scale

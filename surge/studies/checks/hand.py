@@ -13,8 +13,9 @@ from surge import hydraulics, units
 from surge.arrays import Floats
 from surge.devices.outlets.demand import Demand
 from surge.devices.pumps.pump import Pump
+from surge.devices.schedule import as_rows
 from surge.devices.valves.valve import Valve
-from surge.model.device import Boundary, LinkDevice, NodeDevice
+from surge.model.device import LinkDevice, NodeDevice
 from surge.model.network import NO_NODE
 from surge.studies.checks.result import Check, Comparison, Status
 from surge.transient.results.result import Transient
@@ -74,7 +75,7 @@ def check_hand_formulas(transient: Transient) -> Check:
 
 def _sides(transient: Transient, parts: list[Part]) -> Iterator[_Side]:
     grid, network = transient.grid, transient.steady.network
-    spans, events = network.spans, list(filter(_has_events, parts))
+    spans, events = network.spans, [part for part in parts if part.timing.events]
     events = [
         part for part in events if part.point.flow or part.device.steady_law(part.point.fluid)
     ] or events
@@ -87,7 +88,7 @@ def _sides(transient: Transient, parts: list[Part]) -> Iterator[_Side]:
         if isinstance(link.device, LinkDevice) and (link.a, link.b) not in cut:
             links_at[link.a].append(link.b)
             links_at[link.b].append(link.a)
-    open_water = {NO_NODE, *(c.a for c in network.connections if isinstance(c.device, Boundary))}
+    open_water = {NO_NODE, *np.flatnonzero(network.is_open_water).tolist()}
 
     changes: dict[int, list[tuple[float, Part]]] = defaultdict(list)
     for part in events:
@@ -113,10 +114,6 @@ def _sides(transient: Transient, parts: list[Part]) -> Iterator[_Side]:
         )
 
 
-def _has_events(part: Part) -> bool:
-    return bool(part.device.timing(part.point).events)
-
-
 def _walk(start: int, neighbours: dict[int, list[int]], stops: set[int]) -> Iterator[int]:
     """The nodes that can be reached from ``start``, nearest first."""
     queue, seen = [start], {start, *stops}
@@ -136,16 +133,12 @@ def _flow_change(transient: Transient, part: Part) -> float:
 
 def _closing_time(part: Part) -> float | None:
     """How long a valve or a forced demand takes to stop its flow, if that is all it is scheduled to do."""
-    device, events = part.device, part.device.timing(part.point).events
-    table = (
-        device.flow if isinstance(device, Demand) else device.opening if isinstance(device, Valve) else None
-    )
-    if isinstance(table, tuple):
-        values = [abs(row[1]) for row in table]
-        shuts = values[-1] == 0 and values == sorted(values, reverse=True)
-    else:
-        shuts = isinstance(device, Valve) and device.closing_time is not None
-    return events[-1] - events[0] if shuts and part.point.flow else None
+    device, events = part.device, part.timing.events
+    if not isinstance(device, Demand | Valve) or not part.point.flow:
+        return None
+    rows = as_rows(device.flow) if isinstance(device, Demand) else device.asked_openings
+    values = [abs(row[1]) for row in rows]
+    return events[-1] - events[0] if values[-1] == 0 and values == sorted(values, reverse=True) else None
 
 
 def _round_trip(transient: Transient, side: _Side) -> float:
@@ -163,7 +156,7 @@ def _least_surge(transient: Transient, side: _Side, parts: list[Part]) -> float:
     is_relieved = (
         bool(transient.cavities)
         or transient.steady.demand.sum() > own_draw
-        or any(isinstance(other.device, NodeDevice) or _has_events(other) for other in others)
+        or any(isinstance(other.device, NodeDevice) or other.timing.events for other in others)
         or any(grid.spans.specs[span].creep for span in side.spans)
     )
     return side.joukowsky if is_rapid and is_uniform and not is_relieved else 0.0

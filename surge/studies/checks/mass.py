@@ -29,7 +29,7 @@ from surge.transient.setup.parts import Part, start_parts
 
 TOLERANCE = 0.01
 """Of the greatest volume that was stored or released."""
-_MOMENTS = 100  # at least, at which the books are compared
+_MOMENTS = 100  # at least, at which inflow and storage are compared
 _MOST_READINGS = 2e8  # grid points times steps
 _REACHES = 200  # across the system
 _ROUNDING = 1e-9  # of the water in the pipes
@@ -68,7 +68,7 @@ def check_mass_balance(transient: Transient) -> Check:
     reaches = grid.crossing_time / grid.time_step
     # A coarser grid keeps water as well as a fine one does, so only a failure is tried again.
     for coarser in dict.fromkeys((max(min(reaches / _REACHES, 2.0), least), least)):
-        # The books are kept step by step, so short pipes take no substeps here.
+        # Flows are summed step by step, so short pipes take no substeps here.
         with contextlib.suppress(*(InputError, SolverError) if coarser > least else ()):
             resolution = Resolution(transient.time_step * coarser)
             grid = lay_grid(grid.steady, start_parts(grid.steady), resolution)
@@ -99,28 +99,25 @@ def check_mass_balance(transient: Transient) -> Check:
 
 
 def mass_balance(grid: Grid, steps: int) -> Balance:
-    """March ``steps`` steps on the grid, and keep the books."""
-    books, step = _Books(grid), grid.time_step
+    """March ``steps`` steps on the grid, and sum what enters and what is stored."""
+    volume, step = _ControlVolume(grid), grid.time_step
     rows, total, least, most, last = [], 0.0, np.inf, -np.inf, None
-    for block in books.gauges.blocks(steps, max(1, steps // _MOMENTS)):
-        inflows = books.inflows(block.values)
-        books.wall.follow(books.gauges, block.values)
+    for block in volume.gauges.blocks(steps, max(1, steps // _MOMENTS)):
+        inflows = volume.inflows(block.values)
+        volume.wall.follow(volume.gauges, block.values)
         net = inflows.sum(axis=1)
         total += 0.0 if last is None else step * (net.sum() + (last - net[-1]) / 2)
-        last, least, most = (
-            net[-1],
-            np.minimum(least, inflows.min(axis=0)),
-            np.maximum(most, inflows.max(axis=0)),
-        )
-        rows.append((block.time[-1], total, *books.storage(block.values[-1])))
+        last = net[-1]
+        least, most = np.minimum(least, inflows.min(axis=0)), np.maximum(most, inflows.max(axis=0))
+        rows.append((block.time[-1], total, *volume.storage(block.values[-1])))
     time, net_inflow, in_pipes, in_cavities, in_devices = (np.array(rows) - rows[0]).T
     rounding = _ROUNDING * float(grid.spans.area @ grid.spans.length)
     slack = step * float(np.sum(most - least)) + rounding
     return Balance(time, net_inflow, in_pipes, in_cavities, in_devices, slack)
 
 
-class _Books:
-    """The control volume is all pipes, devices and nodes, apart from the nodes that are ``outside``.
+class _ControlVolume:
+    """All pipes, devices and nodes, apart from the nodes that are ``outside``.
 
     Those are reservoirs, and in a large network the nodes of devices whose flow is not recorded.
     """
@@ -130,7 +127,7 @@ class _Books:
         open_spans, names = np.flatnonzero(~steady.span_closed), steady.network.node_names
         drawing = np.flatnonzero(steady.demand > 0)
         self.gauges = gauges = Gauges(grid, open_spans, [names[node] for node in drawing])
-        self._circuit = circuit = gauges.run.envelopes().circuit
+        circuit = gauges.run.envelopes().circuit
         parts = [part for part in start_parts(steady) if part.branch.state is not None]
         recorded = [part for part in parts if (part.name, "total_flow") in gauges.columns]
         outside = np.append(circuit.fixed, True)  # the last stands for NO_NODE
@@ -152,7 +149,7 @@ class _Books:
         self._stores: dict[int, float] = {}
         self._flows: dict[int, float] = {}
         for part in recorded:
-            self._enter(part, gauges.columns)
+            self._count(part, gauges.columns)
 
         tabled = [isinstance(j.demand, tuple) for j in steady.network.model.junctions.values()]
         counted = ~outside[: len(names)]
@@ -163,8 +160,8 @@ class _Books:
         self._draw_levels = steady.network.elevation[follows]
         self._draw_per_root = steady.demand[follows] / np.sqrt(steady.head[follows] - self._draw_levels)
 
-    def _enter(self, part: Part, columns: dict[tuple[str, str], int]) -> None:
-        """Book a device as a store if its state tells what it holds, or else by its flow."""
+    def _count(self, part: Part, columns: dict[tuple[str, str], int]) -> None:
+        """Count a device as a store if its state tells what it holds, or else by its flow."""
         device, (a, b) = part.device, self._outside[[part.branch.a, part.branch.b]]
         holds = part.branch.b == NO_NODE and not a and isinstance(device, NodeDevice)
         if holds and (part.name, "air_volume") in columns:

@@ -92,8 +92,3 @@ class ScenarioChecks:
             "checks": {name: check.to_json() for name, check in self.checks.items()},
             "warnings": [notice.to_json() for notice in transient.notices],
         }
-
-
-def worded(wording: str, **facts: str) -> str:
-    """A piece of wording with users' names written into it, safe from being read as fields."""
-    return wording.format_map({k: v.replace("{", "{{").replace("}", "}}") for k, v in facts.items()})

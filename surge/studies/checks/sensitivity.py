@@ -61,10 +61,8 @@ def check_sensitivity(result: ScenarioResult, ranges: tuple[Uncertain, ...]) -> 
     if passes and failing:
         status, wording = "fail", wording + " The scenario passes as it is written, but not with {failing}."
     elif not passes and len(failing) < len(runs):
-        status, wording = (
-            "warn",
-            wording + " The scenario is no pass as it is written, but is with {passing}.",
-        )
+        status = "warn"
+        wording += " The scenario is no pass as it is written, but is with {passing}."
     else:
         wording += f" The scenario passes in {'all' if passes else 'none'} of them."
     if refused:

@@ -92,12 +92,7 @@ class Forces:
         }
 
 
-def pipe_forces(
-    transient: Transient,
-    pipes: Iterable[str] | None = None,
-    *,
-    progress: Callable[[float], None] | None = None,
-) -> Forces:
+def pipe_forces(transient: Transient, pipes: Iterable[str] | None = None) -> Forces:
     """March ``transient`` again to find its forces.
 
     ``pipes`` left out: all, or in a large network those with a profile or bends.
@@ -130,8 +125,6 @@ def pipe_forces(
         on_bends.add(block.time, thrust(heads, flows))
         head_steps = fronts.head_steps(in_short.read(heads), in_short.read(flows))
         of_fronts.add(block.time - _FRONT_DELAY * grid.time_step, weight * head_steps)
-        if progress:
-            progress(block.time[-1] / transient.duration)
 
     resolved = np.ones(len(runs), bool)
     governs = np.abs(of_fronts.value) > np.abs(on_runs.value[short]) * (1 + 1e-6) + _NO_FORCE
@@ -241,8 +234,9 @@ def _bends_of(grid: Grid, name: str) -> list[Bend]:
 def _doubts(runs: tuple[RunForce, ...]) -> tuple[Notice, ...]:
     if not (short := [run for run in runs if not run.resolved]):
         return ()
+    some = "1 short run" if len(short) == 1 else f"{len(short)} short runs"
     message = (
-        f"On {len(short)} short run(s) the force is that of a front which passes within two time steps, and "
+        f"On {some} the force is that of a front which passes within two time steps, and "
         "is taken to be sudden. That is on the safe side: a shorter settings.time_step may give less."
     )
     return (Notice("run_not_resolved", short[0].pipe, message),)

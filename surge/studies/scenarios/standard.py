@@ -14,11 +14,11 @@ from surge.errors import InputError, Mistake, SolverError, suggest
 from surge.model.notice import Notice
 from surge.model.settings import Settings
 from surge.model.standard_keys import StandardKeys
+from surge.steady.reuse import steady_state
 from surge.studies.scenarios.standard_series import Stations
 from surge.studies.scenarios.standard_start import normal_start, normal_stop
 from surge.studies.scenarios.standard_system import Levels, Member, WorkingSystem
 from surge.studies.scenarios.standard_trip import closures_left_out, one_set_trip, power_failure
-from surge.studies.workers.job import steady_state
 from surge.system.case import CaseFile, Scenario
 from surge.system.events import Stroke
 from surge.system.outline import BASE
@@ -182,9 +182,8 @@ def _opening(system: WorkingSystem, keys: StandardKeys, member: Member[Valve], n
 
 def _own_closing_time(member: Member[Valve]) -> float | None:
     """The time in which the case itself shuts a valve that starts open, if it does."""
-    valve, events = member.device, member.device.timing(member.point).events
-    by_table = isinstance(valve.opening, tuple) and valve.opening[0][1] > 0 == valve.opening[-1][1]
-    return events[-1] - events[0] if events and (by_table or valve.closing_time is not None) else None
+    rows, events = member.device.asked_openings, member.device.timing(member.point).events
+    return events[-1] - events[0] if events and rows[0][1] > 0 and rows[-1][1] == 0 else None
 
 
 def _time(stated: float | None, least: float, system: WorkingSystem) -> tuple[float, str]:

@@ -18,8 +18,8 @@ from surge.model.device import Device, NodeDevice, OperatingPoint, Placed
 from surge.model.keys import Rows
 from surge.model.model import Model
 from surge.model.paths import Tables
+from surge.steady.reuse import steady_state
 from surge.steady.state import SteadyState
-from surge.studies.workers.job import steady_state
 from surge.system.events import cancelling, changed
 from surge.system.resolve import resolve
 from surge.system.system import Set, System, written
@@ -60,9 +60,7 @@ class Member(Generic[_Device]):
         assert isinstance(valve, Valve)
         if isinstance(valve, ControlValve):  # its opening is relative to that of the steady state
             return 1.0
-        if isinstance(valve.opening, tuple):
-            return valve.opening[0][1] or _highest(valve.opening)
-        return next(tau for tau in (valve.opening, valve.initial_opening, 1.0) if tau is not None)
+        return valve.first_opening or _highest(valve.asked_openings)
 
     @property
     def regulates(self) -> bool:
@@ -183,12 +181,7 @@ class WorkingSystem:
             member
             for member in self.of_kind(Placed)
             if member.device.protective
-            or (
-                member.device.protective is None
-                and isinstance(member.device, NodeDevice)
-                and member.is_idle
-                and not member.has_events
-            )
+            or (member.device.protective is None and member.is_idle and not member.has_events)
         ]
 
     @cached_property

@@ -8,13 +8,12 @@ import numpy as np
 
 from surge.arrays import Floats
 from surge.errors import InputError, SolverError
-from surge.model.network import wire
 from surge.model.pressure_limits import demand_junctions
 from surge.model.pressure_range import PressureRange
 from surge.steady.pressures import grade_line
-from surge.steady.solve import solve_steady
 from surge.steady.state import SteadyState
 from surge.studies.scenarios.loading import prepared
+from surge.studies.scenarios.steady import steady_of
 from surge.studies.verdict import steady_reasons
 from surge.system.case import CaseFile
 
@@ -26,7 +25,7 @@ def steady_range(case: CaseFile) -> PressureRange | None:
     states = []
     for scenario in case.required:
         with contextlib.suppress(InputError, SolverError):
-            states.append(solve_steady(wire(case.model(scenario))))
+            states.append(steady_of(case, scenario))
     lines = [line for line in map(grade_line, states) if line.pressure.size]
     if not lines:
         return None

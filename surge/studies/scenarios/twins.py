@@ -39,13 +39,13 @@ def same_run(first: Model, second: Model) -> bool:
 
 
 def same_plant(first: Model, second: Model) -> bool:
-    """Whether they have the same devices, and stores of the same make. Events and charges may differ."""
+    """Whether they have the same devices, and the same vessels and tanks. Events and charges may differ."""
     names = [[(device.kind, device.name) for device in model.devices] for model in (first, second)]
     return names[0] == names[1] and stores_of(first) == stores_of(second)
 
 
 def stores_of(model: Model) -> list[str]:
-    """The make of each vessel and tank, whatever its charge. As text, since a plug-in may hold arrays."""
+    """The keys of each vessel and tank, whatever its charge. As text, since a plug-in may hold arrays."""
     return [repr(vars(device) | {"charge_pressure": None}) for device in model.devices if device.is_store]
 
 

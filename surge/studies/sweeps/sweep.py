@@ -131,7 +131,7 @@ def sweep(
     study: str | None = None,
     scenarios: Iterable[str] | None = None,
     points: int = SWEEP_POINTS,
-    journal: str | Path | None = None,
+    journal: Path | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -144,9 +144,7 @@ def sweep(
     slots = list(_slots(case, variables, list(models), named))
     keys, runs = [variable.key for variable in variables], {}
     with contextlib.ExitStack() as stack:
-        kept = Journal(Path(journal), case, keys) if journal else None
-        if kept:
-            stack.callback(kept.close)
+        kept = stack.enter_context(contextlib.closing(Journal(journal, case, keys))) if journal else None
         for values, scenario in slots:
             if kept and (outcome := kept.find(scenario, values)):
                 runs[values, scenario] = SweepRun(scenario=scenario, values=values, **outcome)

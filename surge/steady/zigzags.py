@@ -13,7 +13,7 @@ _LEGS = 4  # in a row; a pattern or a passing peak can turn a tank round two or 
 
 
 @dataclass
-class Swing:
+class Zigzag:
     """The turning points of one tank's level."""
 
     step: int
