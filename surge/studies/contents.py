@@ -100,6 +100,8 @@ class Contents:
     def has_events(self) -> bool:
         """Whether anything happens in the scenario."""
         steady, devices = steady_of(self._case, self._asked), self._case.model(self._asked).devices
+        if any(len({row[1] for row in rows}) > 1 for rows in steady.network.forced_demands.values()):
+            return True
         return any(each.timing(steady.operating_point(at)).events for at, each in enumerate(devices))
 
     @property

@@ -206,3 +206,10 @@ def test_a_power_failure_trips_every_set_whatever_the_defaults_say():
     case = standard("defaults.pump.tripping = 1\n" + RISING_MAIN)
     assert parts(case, "power_failure")["duty"].device.count == 2
     assert parts(case, "one_pump_trip")["duty"].device.count == 1
+
+
+@pytest.mark.parametrize(("last", "is_event"), [(0, True), (0.01, False)])
+def test_a_junction_s_demand_that_changes_is_an_event(last, is_event):
+    """The workbench opens on the first scenario that has one."""
+    case = surge.loads(RIG_R, {"junction.end.demand": [[0, 0.01], [1, last]]})
+    assert case.contents().has_events == bool(events(case, "base")) == is_event
