@@ -1,6 +1,7 @@
 """Small systems that many tests share, and shortcuts for running a case."""
 
 import json
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
@@ -60,6 +61,12 @@ def run_toml(text, values=None, **options):
 
 def run_file(path, values=None, scenario="base"):
     return surge.load(path, values).simulate(scenario).transient
+
+
+def values_of(case, element, scenario="base"):
+    """The keys of an element such as "pipe.main", in SI, as attributes."""
+    keys = case.contents(scenario).keys(element)
+    return SimpleNamespace(**{name: key.value for name, key in keys.items()})
 
 
 def command(*arguments, columns=80):

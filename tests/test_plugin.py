@@ -140,11 +140,10 @@ def test_slips_in_a_plugin_are_named(tmp_path):
 
 ROLES = """
 import dataclasses, json, surge, my_device
-from surge.devices.storage.air_chamber import AirChamber
 from tests.sizing.mains import RISING_MAIN, VESSEL
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class Twin(AirChamber):
+class Twin(surge.loads(RISING_MAIN).contents().kinds["air_chamber"]):
     kind = "twin"
 
 study = '[sizing.s]\\nminimise = "cost"\\nvary = { "air_chamber.vessel.air_volume" = [0.1, 20] }\\n'

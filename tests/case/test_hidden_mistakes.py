@@ -6,7 +6,7 @@ import pytest
 
 import surge
 from surge import InputError
-from tests.rigs import RIG_R, model_of
+from tests.rigs import RIG_R, values_of
 from tests.shared_data import CASES
 from tests.steady.checks import codes
 
@@ -86,11 +86,12 @@ def test_an_air_valve_of_a_long_section_is_not_left_in_by_unset(tmp_path):
     ],
 )
 def test_what_is_doubtful_gets_a_warning(text, code):
-    assert codes(model_of(text, folder=CASES)) == {code}
+    assert codes(surge.loads(text, folder=CASES).steady()) == {code}
 
 
 def test_an_option_may_be_spelt_the_american_way():
-    settings = model_of(RIG_R + '[settings]\ncavitation = "vapor"\nfriction = "quasi_steady"').settings
+    case = surge.loads(RIG_R + '[settings]\ncavitation = "vapor"\nfriction = "quasi_steady"')
+    settings = values_of(case, "settings")
     assert (settings.cavitation, settings.friction) == ("vapour", "quasi-steady")
 
 

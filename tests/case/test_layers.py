@@ -3,20 +3,20 @@
 import pytest
 
 import surge
-from tests.rigs import RIG_R, model_in, model_of
+from tests.rigs import RIG_R, run_toml, values_of
 from tests.shared_data import CASES
 from tests.sizing.mains import RISING_MAIN
 
 VESSEL = '[scenario.vessel]\nair_chamber.v = { node = "end", air_volume = 1 }\n'
 
 
-def device(model, name):
-    return next((device for device in model.devices if device.name == name), None)
+def brief_run(values):
+    return run_toml(RIG_R, values | {"settings.duration": 0.1})
 
 
 def test_another_friction_law_replaces_the_one_beneath():
     text = "[defaults.pipe]\nmanning = 0.01\n" + RIG_R + "[scenario.aged]\npipe.main.hazen_williams = 90\n"
-    base, aged = (model_of(text, scenario=name).pipes["main"] for name in ("base", "aged"))
+    base, aged = (values_of(surge.loads(text), "pipe.main", name) for name in ("base", "aged"))
     assert (base.friction_factor, base.manning) == (0, None)
     assert (aged.friction_factor, aged.manning, aged.hazen_williams) == (None, None, 90)
 
@@ -26,32 +26,29 @@ def test_a_scenario_builds_on_another_and_can_move_or_remove_a_device():
     text += '[scenario.moved]\nbased_on = "vessel"\nair_chamber.v = { pipe = "main", chainage = "0+250" }\n'
     text += '[scenario.out]\nbased_on = "moved"\nair_chamber.v.in_service = false\n'
     text += '[scenario.gone]\nbased_on = "moved"\nair_chamber.v = "unset"\n'
-    moved = device(model_of(text, scenario="moved"), "v")
+    moved = values_of(surge.loads(text), "air_chamber.v", "moved")
     assert (moved.node, moved.chainage, moved.air_volume) == (None, 250, 1)
-    assert device(model_of(text, scenario="out"), "v") is device(model_of(text, scenario="gone"), "v") is None
+    for name, is_there in (("moved", True), ("out", False), ("gone", False)):
+        assert ("v" in run_toml(text, {"settings.duration": 0.1}, scenario=name).devices) == is_there
 
 
 def test_a_value_for_a_device_reaches_only_the_scenarios_that_have_it():
-    values = {"air_chamber.v.air_volume": "500 L"}
-    models = {name: model_of(RIG_R + VESSEL, values, name) for name in ("base", "vessel")}
-    assert device(models["vessel"], "v").air_volume == 0.5
-    assert device(models["base"], "v") is None
-    assert "unused_value" in [notice.code for notice in models["base"].notices]
+    case = surge.loads(RIG_R + VESSEL, {"air_chamber.v.air_volume": "500 L"})
+    assert values_of(case, "air_chamber.v", "vessel").air_volume == 0.5
+    assert "air_chamber.v" not in case.contents().elements
+    assert unused(case.steady()) == ["v"]
 
 
 def test_pressures_become_head_of_the_liquid():
-    model = model_of(
-        RIG_R, {"limits.max_pressure": "16 bar", "fluid.density": 800, "limits.min_pressure": "10 ft"}
-    )
-    assert (model.limits.min_pressure, model.limits.max_pressure) == pytest.approx(
-        (3.048, 16e5 / 800 / 9.80665)
-    )
+    values = {"limits.max_pressure": "16 bar", "fluid.density": 800, "limits.min_pressure": "10 ft"}
+    limits = values_of(surge.loads(RIG_R, values), "limits")
+    assert (limits.min_pressure, limits.max_pressure) == pytest.approx((3.048, 16e5 / 800 / 9.80665))
 
 
 @pytest.mark.parametrize(("head", "elevation"), [(150, 20), (5, 5)])
 def test_a_pipe_meets_a_reservoir_at_the_lower_of_its_level_and_the_other_end(head, elevation):
     values = {"reservoir.top": {"head": head, "elevation": "unset"}, "junction.end.elevation": 20}
-    assert surge.loads(RIG_R, values).steady().network.end_elevations[:, 0].tolist() == [elevation, 20]
+    assert brief_run(values).envelope("main").elevation[[0, -1]].tolist() == [elevation, 20]
 
 
 @pytest.mark.parametrize("chainage", [0, 400, 1000])
@@ -65,16 +62,14 @@ def test_a_valve_on_a_pipe_moves_neither_of_its_ends(chainage, profile):
         "pipe.spur": {"from": "end", "to": "spur", "length": 9, "diameter": 0.1, "friction_factor": 0.02},
         "pipe.main.profile": profile,
     }
-    network = surge.loads(RIG_R, values).steady().network
-    main, spur = (network.spans.of_pipe[name] for name in ("main", "spur"))
-    ends, along = network.end_elevations[:, main], network.spans.end_chainages[:, main]
-    assert ends == pytest.approx(140 - 0.045 * along)
-    assert network.end_elevations[:, spur.start].tolist() == [95, 90]
+    main, spur = map(brief_run(values | {"pipe.spur.wave_speed": 1000}).envelope, ("main", "spur"))
+    assert main.elevation == pytest.approx(140 - 0.045 * main.chainage)
+    assert spur.elevation[[0, -1]].tolist() == [95, 90]
 
 
 def test_a_profile_that_misses_its_junction_is_flagged():
-    model = model_of(RIG_R, {"pipe.main.profile": [[0, 0], [1000, 30]]})
-    assert [notice.code for notice in model.notices] == ["elevation_mismatch"]
+    steady = surge.loads(RIG_R, {"pipe.main.profile": [[0, 0], [1000, 30]]}).steady()
+    assert [notice.code for notice in steady.notices] == ["elevation_mismatch"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1"])
@@ -89,8 +84,8 @@ def test_a_case_loads_however_it_was_saved(tmp_path, encoding, newline):
 
 def test_a_file_is_found_however_its_accents_are_stored(tmp_path):
     (tmp_path / "co\u0302te.csv").write_text("Chainage (m),Level (m)\n0,0\n500,7\n1000,0\n")
-    model = model_of(RIG_R, {"pipe.main.profile": "c\u00f4te.csv"}, folder=tmp_path)
-    assert max(level for _, level in model.pipes["main"].profile) == 7
+    case = surge.loads(RIG_R, {"pipe.main.profile": "c\u00f4te.csv"}, folder=tmp_path)
+    assert max(level for _, level in values_of(case, "pipe.main").profile) == 7
 
 
 def test_an_epanet_file_is_known_under_any_name(tmp_path):
@@ -112,10 +107,10 @@ def test_a_key_that_is_set_may_not_nest_without_end():
 
 def test_sdr_may_be_written_in_capitals():
     lower, upper = (
-        model_of(RIG_R.replace("wave_speed = 1000", f'material = "PE100"\n{name} = 11'))
+        surge.loads(RIG_R.replace("wave_speed = 1000", f'material = "PE100"\n{name} = 11'))
         for name in ("sdr", "SDR")
     )
-    assert upper.pipes["main"] == lower.pipes["main"]
+    assert values_of(upper, "pipe.main") == values_of(lower, "pipe.main")
 
 
 def test_a_value_that_one_scenario_cannot_take_does_not_block_the_others():
@@ -129,31 +124,31 @@ def test_a_value_that_one_scenario_cannot_take_does_not_block_the_others():
 CLOSING = "defaults.valve.closing_time = 5\n" + RIG_R
 
 
-def unused(model):
-    return [notice.element for notice in model.notices if notice.code == "unused_value"]
+def unused(steady):
+    return [notice.element for notice in steady.notices if notice.code == "unused_value"]
 
 
 @pytest.mark.parametrize("own", ["", "closing_time = 9"])
 @pytest.mark.parametrize(("word", "time", "warned"), [("unset", 5, ["gate"]), ("no default", None, [])])
 def test_only_no_default_declines_a_default(own, word, time, warned):
-    model = model_of(CLOSING + own, {"valve.gate.closing_time": word})
-    assert (device(model, "gate").closing_time, unused(model)) == (time, warned)
+    case = surge.loads(CLOSING + own, {"valve.gate.closing_time": word})
+    assert (values_of(case, "valve.gate").closing_time, unused(case.steady())) == (time, warned)
 
 
 def test_a_default_is_declined_for_one_element_and_until_a_higher_layer_speaks():
     text = CLOSING + 'closing_time = "no default"\n[scenario.a]\nvalve.gate.closing_time = 2\n'
     text += '[valve.inline]\npipe = "main"\nchainage = 9\ndiameter = 0.5\nloss_coefficient = 1\n'
-    models = [model_of(text, scenario=name) for name in ("base", "a")]
-    times = [[device(model, name).closing_time for name in ("gate", "inline")] for model in models]
+    case, valves = surge.loads(text), ("valve.gate", "valve.inline")
+    times = [[values_of(case, valve, name).closing_time for valve in valves] for name in ("base", "a")]
     assert times == [[None, 5], [2, 5]]
     with pytest.raises(surge.InputError, match='Did you mean "closing_time"'):
-        model_of(CLOSING + 'closing_tme = "no default"')
+        surge.loads(CLOSING + 'closing_tme = "no default"')
 
 
 @pytest.mark.parametrize("word", ["unset", "no default"])
 def test_removing_a_key_leaves_its_rival(word):
     text = "defaults.pipe.wave_speed = 400\n" + RIG_R
-    assert model_of(text, {"pipe.main.material": word}).pipes["main"].wave_speed == 1000
+    assert values_of(surge.loads(text, {"pipe.main.material": word}), "pipe.main").wave_speed == 1000
 
 
 @pytest.mark.parametrize(
@@ -169,16 +164,17 @@ def test_a_default_that_is_set_and_reaches_no_element_is_named(dotted, value, is
     expected = [] if is_used else [dotted]
     assert unused(surge.loads(RIG_R, {dotted: value}).steady()) == expected
     assert unused(surge.loads(RIG_R).with_values({dotted: value}).steady()) == expected
-    assert not unused(model_of(f"{dotted} = {value}\n{RIG_R}"))
+    assert not unused(surge.loads(f"{dotted} = {value}\n{RIG_R}").steady())
 
 
 def test_defaults_reach_an_epanet_file_only_where_it_is_silent(tmp_path):
     network = "[JUNCTIONS]\nJ 10\n[RESERVOIRS]\nR 60\n[PIPES]\nP R J 100 300 100\n[OPTIONS]\nUnits LPS\n"
     (tmp_path / "town.inp").write_text(network)
     values = {"defaults.pipe": {"wave_speed": 900, "hazen_williams": 70, "max_pressure": "80 m"}}
-    model = model_in(tmp_path / "town.inp", values | {"pipe.P.max_pressure": "no default"})
-    assert unused(model) == ["defaults.pipe.hazen_williams"]
-    assert (model.pipes["P"].wave_speed, model.pipes["P"].max_pressure) == (900, None)
+    case = surge.load(tmp_path / "town.inp", values | {"pipe.P.max_pressure": "no default"})
+    assert unused(case.steady()) == ["defaults.pipe.hazen_williams"]
+    pipe = values_of(case, "pipe.P")
+    assert (pipe.wave_speed, pipe.max_pressure) == (900, None)
 
 
 def test_a_default_for_valves_is_unused_beside_those_of_an_epanet_file():
@@ -216,8 +212,9 @@ def test_an_inner_table_takes_from_that_of_the_defaults_the_keys_that_it_lacks(o
         "defaults.pump.discharge_valve": SHUTTING,
         "pump.duty.discharge_valve": {"diameter": 0.2, **own},
     }
-    valve = device(model_of(RISING_MAIN, values), "duty").discharge_valve
-    assert (valve.diameter, valve.loss_coefficient, valve.opening) == (0.2, 1, opening)
+    keys = surge.loads(RISING_MAIN, values).contents().keys("pump.duty")
+    found = [keys[f"discharge_valve.{name}"].value for name in ("diameter", "loss_coefficient", "opening")]
+    assert found == [0.2, 1, opening]
 
 
 def test_a_misspelt_key_of_an_inner_table_cannot_be_unset():
@@ -227,7 +224,7 @@ def test_a_misspelt_key_of_an_inner_table_cannot_be_unset():
 
 def test_a_key_of_an_inner_table_replaces_its_rivals_too():
     text = RISING_MAIN.replace("check_valve = true", 'check_valve = { type = "swing", diameter = 0.3 }')
-    valve = device(model_of(text, {"pump.duty.check_valve.closing_time": 0.2}), "duty").check_valve
+    valve = values_of(surge.loads(text, {"pump.duty.check_valve.closing_time": 0.2}), "pump.duty").check_valve
     assert (valve.type, valve.closing_time, valve.diameter) == (None, 0.2, 0.3)
     with pytest.raises(surge.InputError, match="also takes true or false or a table"):
-        model_of(text, {"pump.duty.check_valve": 1})
+        surge.loads(text, {"pump.duty.check_valve": 1})

@@ -125,8 +125,8 @@ def test_so_does_that_of_a_network(seed, tmp_path):
     for name in ("town.toml", "town.inp"):
         shutil.copy(CASES / name, tmp_path)
     chance, case = random.Random(seed), surge.load(tmp_path / ("town.toml" if seed else "town.inp"))
-    model = case.steady().network.model
-    pipe, node = chance.choice(list(model.pipes)), chance.choice(list(model.junctions))
+    elements = [name.partition(".") for name in case.contents().elements]
+    pipe, node = (chance.choice([n for k, _, n in elements if k == kind]) for kind in ("pipe", "junction"))
     case = case.with_values(chance.choice(IN_TOWN) | {f"pipe.{pipe}.manning": 0.012})
     case = case.with_values({"air_chamber.new": {"node": node, "air_volume": 1}})
     case.save(tmp_path / "out" / "saved.toml")

@@ -7,6 +7,7 @@ from surge.model.network import wire
 from surge.readers.case import parse_case
 from surge.steady.solve import solve_steady
 from surge.studies.uncertainty import Uncertain, at_corner
+from tests.inputs.sheets import liquid_of
 from tests.steady.checks import codes
 from tests.steady.oracle import epanet_answers
 
@@ -51,6 +52,15 @@ def amended(tmp_path):
         return surge.loads(f'network = "net.inp"\n{case}', folder=tmp_path).steady()
 
     return build
+
+
+@pytest.fixture
+def liquid(tmp_path):
+    def read(values, options):
+        (tmp_path / "net.inp").write_text(f"{NETWORK}{options}\n[END]\n")
+        return liquid_of('network = "net.inp"', {"holder.it.node": "A", **values}, tmp_path)
+
+    return read
 
 
 @pytest.fixture
@@ -105,8 +115,7 @@ def test_the_end_of_a_pipe_does_not_move_a_reservoirs_switch(agrees):
 
 @pytest.mark.parametrize(("end", "expected"), [(180, set()), (120, {"elevation_mismatch"})])
 def test_a_profile_must_reach_its_tank(amended, end, expected):
-    model = amended(f'pipe.feed.profile = [[0, "60 ft"], ["2000 ft", "{end} ft"]]').network.model
-    assert codes(model) == expected
+    assert codes(amended(f'pipe.feed.profile = [[0, "60 ft"], ["2000 ft", "{end} ft"]]')) == expected
 
 
 def test_a_default_demand_goes_only_to_junctions_that_have_none(agrees):
@@ -136,6 +145,7 @@ def test_the_standard_levels_take_no_pattern(tmp_path, low, high):
 
 @pytest.mark.parametrize(("mode", "head"), [("value", 2), ("offset", 5.4864 + 2), ("share", 5.4864 * 3)])
 def test_an_uncertain_level_is_not_multiplied_by_the_pattern(tmp_path, mode, head):
+    """No public name gives the steady state at a corner of the uncertain ranges."""
     (tmp_path / "net.inp").write_text(TIDAL + "[END]")
     case = parse_case('network = "net.inp"', tmp_path)
     model = at_corner(case.system(), case.model(), ((Uncertain("reservoir.R.head", 0, 2, mode), 2),))
@@ -162,17 +172,14 @@ def test_a_density_acts_as_the_files_specific_gravity(agrees, extra):
 @pytest.mark.parametrize(
     "options", ["Specific Gravity 0.8\nViscosity 20", "Specific Gravity 1.025", "Viscosity 5"]
 )
-def test_a_temperature_does_not_turn_another_liquid_into_water(amended, options):
-    own, warm = (
-        amended("", options).network.model.fluid,
-        amended("fluid.temperature = 60", options).network.model.fluid,
-    )
+def test_a_temperature_does_not_turn_another_liquid_into_water(liquid, options):
+    own, warm = liquid({}, options), liquid({"fluid.temperature": 60}, options)
     assert (warm.density, warm.viscosity) == (own.density, own.viscosity)
 
 
 @pytest.mark.parametrize("options", ["", "Specific Gravity 0.998\nViscosity 1.1"])
-def test_a_temperature_warms_the_files_water(amended, options):
-    warm = amended("fluid.temperature = 60", options).network.model.fluid
+def test_a_temperature_warms_the_files_water(liquid, options):
+    warm = liquid({"fluid.temperature": 60}, options)
     assert (warm.density, warm.viscosity) == pytest.approx((983.2, 0.474e-6), rel=0.01)
 
 

@@ -1,12 +1,14 @@
 """What the .inp reader accepts, and how it refuses the rest."""
 
+import math
 import random
 import re
 
 import pytest
 
+import surge
 from surge import InputError, SurgeError
-from tests.rigs import model_in, model_of
+from tests.rigs import values_of
 from tests.shared_data import CASES
 from tests.steady.checks import codes, steady_inp
 from tests.steady.random_networks import RandomNetwork
@@ -46,8 +48,8 @@ def with_section(text):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "latin-1", "utf-16"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_any_encoding_and_line_ending(saved, encoding, newline):
-    model = model_in(saved(SMALL.replace("J1", "Rivière").replace("\n", newline), encoding))
-    assert model.junctions["Rivière"].elevation == 10
+    case = surge.load(saved(SMALL.replace("J1", "Rivière").replace("\n", newline), encoding))
+    assert values_of(case, "junction.Rivière").elevation == 10
 
 
 @pytest.mark.parametrize(
@@ -65,30 +67,31 @@ def test_any_encoding_and_line_ending(saved, encoding, newline):
     ],
 )
 def test_spellings_that_mean_the_same(saved, change):
-    expected = steady_inp(saved(SMALL)).head
-    assert steady_inp(saved(change(SMALL))).head == pytest.approx(expected, abs=1e-12)
+    expected = list(steady_inp(saved(SMALL)).heads.values())
+    assert list(steady_inp(saved(change(SMALL))).heads.values()) == pytest.approx(expected, abs=1e-12)
 
 
 def test_us_units_are_converted(saved):
-    model = model_in(saved(SMALL.replace("LPS", "GPM\nHeadloss D-W")))
-    pipe = model.pipes["P1"]
+    case = surge.load(saved(SMALL.replace("LPS", "GPM\nHeadloss D-W")))
+    pipe = values_of(case, "pipe.P1")
     assert (pipe.length, pipe.diameter, pipe.roughness) == pytest.approx((152.4, 5.08, 0.036576))
-    assert model.junctions["J1"].categories == ((pytest.approx(5 * 6.30902e-5), None),)
+    flows = case.steady().flows
+    assert flows["P1"] - flows["P2"] == pytest.approx(5 * 6.30902e-5)
 
 
 def test_a_metric_pump_power_is_in_kilowatts(saved):
-    model = model_in(saved(with_section("[PUMPS]\nU R J2 POWER 10")))
-    assert model.devices[-1].power == pytest.approx(10e3, rel=1e-3)
+    case = surge.load(saved(with_section("[PUMPS]\nU R J2 POWER 10")))
+    assert values_of(case, "pump.U").power == pytest.approx(10e3, rel=1e-3)
 
 
 def test_the_first_demand_line_replaces_the_junctions_own(saved):
-    state = steady_inp(saved(with_section("[DEMANDS]\nJ1 1\nJ1 2 half\n[PATTERNS]\nhalf 0.5")))
-    assert state.demand[:2] == pytest.approx([0.002, 0.003])
+    flows = steady_inp(saved(with_section("[DEMANDS]\nJ1 1\nJ1 2 half\n[PATTERNS]\nhalf 0.5"))).flows
+    assert [flows["P1"] - flows["P2"], flows["P2"] - flows["P3"]] == pytest.approx([0.002, 0.003])
 
 
 def test_a_status_line_may_name_a_range(saved):
-    model = model_in(saved(with_section("[STATUS]\nP2 P3 Closed")))
-    assert [pipe.closed for pipe in model.pipes.values()] == [False, True, True]
+    case = surge.load(saved(with_section("[STATUS]\nP2 P3 Closed")))
+    assert [values_of(case, f"pipe.{name}").closed for name in ("P1", "P2", "P3")] == [False, True, True]
 
 
 @pytest.mark.parametrize(
@@ -100,15 +103,17 @@ def test_a_status_line_may_name_a_range(saved):
     ],
 )
 def test_a_value_that_the_files_controls_may_replace_is_pointed_out(text, expected):
-    assert codes(model_of(f'network = "town.inp"\n{text}', folder=CASES)) == expected
+    assert codes(surge.loads(f'network = "town.inp"\n{text}', folder=CASES).steady()) == expected
 
 
 def test_a_case_amends_elements_by_id(saved):
     path = saved(with_section("[VALVES]\nV J1 J2 100 TCV 50"))
     text = f'network = "{path.name}"\njunction.J1.demand = 0.02\nvalve.V.loss_coefficient = 2'
-    model = model_of(text, folder=path.parent)
-    law = model.devices[-1].steady_law(model.fluid)
-    assert (model.junctions["J1"].categories, law.minor_loss, law.status) == ((), 2, "open")
+    steady = surge.loads(text, folder=path.parent).steady()
+    flows, heads = steady.flows, steady.heads
+    assert flows["P1"] - flows["P2"] - flows["V"] == pytest.approx(0.02)  # without the file's demand
+    velocity = flows["V"] / (math.pi * 0.1**2 / 4)
+    assert heads["J1"] - heads["J2"] == pytest.approx(2 * velocity * abs(velocity) / (2 * 32.2 * 0.3048))
 
 
 @pytest.mark.parametrize(
@@ -138,7 +143,8 @@ def test_what_is_not_applied_is_named(saved, text, code):
     ],
 )
 def test_a_forgotten_or_misspelt_option_is_doubted(saved, text):
-    assert codes(model_in(saved(text))) == {"unusual_input"}
+    consequences = {"negative_pressure", "below_vapour"}
+    assert codes(surge.load(saved(text)).steady()) - consequences == {"unusual_input"}
 
 
 PRV = "[VALVES]\nV J1 J2 100 PRV 30"
@@ -158,7 +164,7 @@ PRV = "[VALVES]\nV J1 J2 100 PRV 30"
     ],
 )
 def test_pressures_that_epanet_versions_read_differently_are_doubted(saved, text, differs):
-    assert ("version_dependent" in codes(model_in(saved(with_section(text))))) == differs
+    assert ("version_dependent" in codes(surge.load(saved(with_section(text))).steady())) == differs
 
 
 @pytest.mark.parametrize(
@@ -194,13 +200,13 @@ def test_pressures_that_epanet_versions_read_differently_are_doubted(saved, text
 )
 def test_a_mistake_is_named_with_its_line(saved, text, line, words):
     with pytest.raises(InputError, match=rf"inp:{line} .*{re.escape(words)}"):
-        model_in(saved(text))
+        surge.load(saved(text))
 
 
 def test_all_mistakes_come_at_once_but_not_without_end(saved):
     bad = "".join(f"X{number} J1 nowhere 1 1 1\n" for number in range(500))
     with pytest.raises(InputError) as caught:
-        model_in(saved(with_section("[PIPES]\n" + bad)))
+        surge.load(saved(with_section("[PIPES]\n" + bad)))
     assert len(caught.value.mistakes) == 31
     assert "470 more" in caught.value.mistakes[-1].message
 
@@ -208,7 +214,7 @@ def test_all_mistakes_come_at_once_but_not_without_end(saved):
 def test_a_file_cut_anywhere_before_its_units_is_refused(saved):
     for length in range(1, TOWN.index("LPS") + 2, 37):
         with pytest.raises(InputError):
-            model_in(saved(TOWN[:length]))
+            surge.load(saved(TOWN[:length]))
 
 
 ODD_WORDS = (

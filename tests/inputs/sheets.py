@@ -1,24 +1,27 @@
-"""Writing small tables to read back. No public name gives a table's rows, so this is the one way to them."""
+"""Writing small tables, and reading them back through a case."""
+
+import json
+from pathlib import Path
+from types import SimpleNamespace
 
 import openpyxl
 
-from surge.devices.pumps.pump import Pump
-from surge.devices.valves.valve import Valve
-from surge.model.keys import keys_of
-from surge.model.pipe import PROFILE
-from surge.plugin import Column, Number, Series, schedule, units
-from surge.readers.long_section import long_section
-from surge.readers.tables import TableSource
-from surge.readers.tables.series import read_series
+import surge
+from tests.rigs import GRAVITY, RIG_R
 
 WEIGHT = 9789.0
-CURVE = keys_of(Pump)["curve"].value_type
-OPENING = schedule("opening", Number(at_least=0, at_most=1), "tau")
-TRACE = Series(
-    (Column("time", Number(units.TIME), ("t",)), Column("head", Number(units.HEAD), ("pressure", "p")))
-)
-SUTER = keys_of(Pump)["characteristic"].value_type.options[1]
-_, VALVE_OPENING = keys_of(Valve)["opening"].value_type.options
+# The keys of the plug-in in holder.py.
+PROFILE, CURVE, SUTER = "profile", "curve", "characteristic"
+OPENING, VALVE_OPENING, TRACE = "opening", "valve_opening", "trace"
+
+HOLDER = {"plugins": [str(Path(__file__).with_name("holder.py"))], "holder.it.node": "end"}
+# Its defaults make a whole pipe and whole air valves of whatever a long-section gives.
+SURVEYED = """
+defaults.pipe = { diameter = 1, wall_thickness = "9 mm", wave_speed = 1000, roughness = 0 }
+defaults.air_valve.inlet_diameter = "50 mm"
+reservoir = { a = { head = 3000 }, b = { head = 3000 } }
+pipe.main = { from = "a", to = "b" }
+"""
 
 
 def csv_file(folder, text, encoding="utf-8"):
@@ -42,21 +45,39 @@ def xlsx_file(folder, dress=None, **sheets):
     return folder / "table.xlsx"
 
 
-def source_of(file, **keys):
-    pairs = {name: tuple(value.items()) if isinstance(value, dict) else value for name, value in keys.items()}
-    return TableSource(file=str(file), **pairs)
-
-
-def read(file, series=PROFILE, **keys):
+def read(file, series=PROFILE, stages="unset", **keys):
     """The table's numbers in one flat list."""
-    return [value for row in read_series(source_of(file, **keys), series, WEIGHT).rows for value in row]
+    table = {f"holder.it.{series}": {"file": file, **keys}, "holder.it.stages": stages}
+    case = surge.loads(RIG_R, HOLDER | table | {"fluid.density": WEIGHT / GRAVITY})
+    return [value for row in case.contents().keys("holder.it")[series].value for value in row]
+
+
+def liquid_of(text, values=None, folder="."):
+    """The ``Fluid`` that a device is given."""
+    notices = surge.loads(text, HOLDER | (values or {}), folder=folder).steady().notices
+    return SimpleNamespace(**json.loads(next(each.message for each in notices if each.code == "liquid")))
+
+
+def surveyed(file, **keys):
+    return surge.loads(SURVEYED, {"pipe.main.profile": {"file": file, **keys}})
 
 
 def features_of(file, **keys):
     """A long-section's sections, led by any specification of the pipe itself, and its air valves."""
-    found = long_section(read_series(source_of(file, **keys), PROFILE, WEIGHT))
-    return [*filter(None, [found.spec]), *found.sections], found.air_valves
+    contents = surveyed(file, **keys).contents()
+
+    def stated(element, *others):
+        found = {name: key.stated for name, key in contents.keys(element).items() if name not in others}
+        return {name: value for name, value in found.items() if value is not None}
+
+    own = stated("pipe.main", "from", "to", "profile")
+    sections = own.pop("sections", [])
+    valves = [name for name in contents.elements if name.startswith("air_valve.")]
+    return [*filter(None, [own]), *sections], {name.split(".")[1]: stated(name, "pipe") for name in valves}
 
 
 def doubts_of(file, **keys):
-    return long_section(read_series(source_of(file, **keys), PROFILE, WEIGHT)).doubts
+    """What is told of the long-section, beside the pipe's list of estimates."""
+    notices = surveyed(file, **keys).steady().notices
+    told = [each.message for each in notices if (each.code, each.element) == ("estimated_input", "main")]
+    return [message for message in told if not message.startswith("Estimated:")]

@@ -12,7 +12,8 @@ from scipy.optimize import brentq
 
 import surge
 from surge import InputError, hydraulics
-from tests.rigs import RIG_R, model_of
+from tests.inputs.sheets import liquid_of
+from tests.rigs import RIG_R
 from tests.shared_data import CASES, shared
 
 
@@ -124,7 +125,7 @@ def test_impossible_arguments_are_refused(call):
 
 
 def fluid(**keys):
-    return model_of(RIG_R, {"fluid": keys}).fluid
+    return liquid_of(RIG_R, {"fluid": keys})
 
 
 def test_water_follows_iapws_95():

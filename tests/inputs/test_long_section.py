@@ -2,9 +2,10 @@
 
 import pytest
 
+import surge
 from surge import InputError
 from tests.inputs.sheets import csv_file, doubts_of, features_of
-from tests.rigs import RIG_R, model_of
+from tests.rigs import RIG_R, values_of
 
 
 def long_section(folder, header, *cells):
@@ -106,15 +107,17 @@ def test_the_sheet_lies_under_the_pipe_s_keys_and_over_the_defaults(tmp_path):
     """
 
     def bores(values):
-        model = model_of(case, values, folder=tmp_path)
-        assert [(d.name, d.chainage) for d in model.devices if d.kind == "air_valve"] == [("AV1", 100)]
-        return [(start, spec.diameter) for start, spec in model.pipes["main"].stretches(model.fluid)]
+        loaded = surge.loads(case, values, folder=tmp_path)
+        assert [name for name in loaded.contents().elements if "air_valve" in name] == ["air_valve.AV1"]
+        assert values_of(loaded, "air_valve.AV1").chainage == 100
+        main = values_of(loaded, "pipe.main")
+        return [(0, main.diameter), *((section.chainage, section.diameter) for section in main.sections)]
 
     assert bores({}) == [(0, 0.4), (100, 0.3)]
     assert bores({"pipe.main.diameter": 0.41}) == [(0, 0.41), (100, 0.3)]
 
 
-def test_a_column_of_make_that_is_passed_over_is_named(tmp_path):
+def test_a_column_of_specification_that_is_passed_over_is_named(tmp_path):
     file = long_section(tmp_path, "Wave speed", "approx 400", "approx 400", "")
     assert features_of(file) == ([], {})
     assert "Wave speed" in " ".join(doubts_of(file))
@@ -125,4 +128,5 @@ def test_sections_that_replace_those_of_the_long_section_say_so(tmp_path):
     main = {"pipe.main.profile": str(file), "pipe.main.length": 200, "junction.end.elevation": 5}
     own = {"pipe.main.sections": [{"chainage": 50, "roughness": "1 mm"}]}
     for values, warns in ((main, False), (main | own, True)):
-        assert any(each.code == "unused_value" for each in model_of(RIG_R, values).notices) == warns
+        notices = surge.loads(RIG_R, values).steady().notices
+        assert any(each.code == "unused_value" for each in notices) == warns

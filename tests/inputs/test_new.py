@@ -10,13 +10,13 @@ import pytest
 
 import surge
 from surge import InputError
-from surge.studies.verdict import steady_reasons
 from tests import rigs
 from tests.inputs.sheets import csv_file, xlsx_file
-from tests.rigs import model_in, run_file
+from tests.rigs import run_file, values_of
 from tests.shared_data import CASES, shared
 
 ROUTE = "Chainage,Invert¦0,10¦800,22¦2000,60"
+OF_STEADY_LIMITS = {"steady_max_pressure", "steady_min_pressure", "limit_missing"}
 
 
 @pytest.fixture(autouse=True)
@@ -68,7 +68,7 @@ def test_a_datasheet_and_a_chosen_sheet_and_column_go_into_the_case(folder):
     with pytest.raises(InputError, match="--sheet"):
         new("table.xlsx")
     new("table.xlsx --out job/a --sheet Main --column elevation=Invert --unit chainage=km --curve table.csv")
-    assert model_in("job/a.toml").pipes["main"].profile == ((0, 10), (2000, 60))
+    assert values_of(surge.load("job/a.toml"), "pipe.main").profile == ((0, 10), (2000, 60))
     assert 0 < flow_in("job/a.toml") < 0.072  # at which the curve falls to the 50 m of lift
 
 
@@ -109,7 +109,7 @@ def test_users_text_stays_text(folder):
     title = 'a "b" \\ é\n[pump.x]\x1b'
     file = csv_file(folder, 'Chainage,"Ground\nlevel"¦0,10¦2000,60').rename(folder / "château #1 'x'.csv")
     assert "Ground level" in new("--out a", "--title", title, file)
-    assert model_in("a.toml").title == title
+    assert surge.load("a.toml").contents().title == title
 
 
 def test_nothing_is_overwritten(folder):
@@ -165,7 +165,7 @@ def test_the_long_main_is_what_its_command_writes(folder, monkeypatch):
 
 def test_survey_points_do_not_set_the_step_and_a_summit_between_grid_points_is_seen(folder):
     case = CASES / "long_main/main.toml"
-    surveyed = model_in(case).pipes["main"].profile
+    surveyed = values_of(surge.load(case), "pipe.main").profile
     assert len(surveyed) == 2000
     assert run_file(case, {"settings.duration": 1}).time_step > 2 * 6 / 1200
     peaked = [list(row) for row in surveyed]
@@ -188,9 +188,14 @@ def test_the_mistakes_of_all_options_and_files_come_at_once(folder):
 
 def obstacles(case):
     """What the steady states of all its scenarios hold against a pass."""
-    loaded = surge.load(case)
-    states = (loaded.steady(name) for name in loaded.scenarios)
-    return {reason.code for steady in states for reason in steady_reasons(steady)}
+    names = surge.load(case).scenarios
+    one_step = {"duration": 0.05, "time_step": 0.05}
+    brief = {f"brief_{name}": {"based_on": name, "settings": one_step} for name in names}
+    loaded, found = surge.load(case, {"scenario": brief}), set()
+    for result in map(loaded.simulate, brief):
+        found |= {each.code for each in result.transient.steady.notices if each.fails or each.unproven}
+        found |= {each.code for each in result.verdict.reasons} & OF_STEADY_LIMITS
+    return found
 
 
 @pytest.mark.parametrize(
@@ -213,15 +218,16 @@ def test_an_assumed_limit_covers_the_static_pressure_of_a_gravity_main(folder):
     new(
         "--gravity --size DN150 --flow 0.05 --out case.toml", csv_file(folder, "Chainage,Invert¦0,150¦2500,0")
     )
-    assert model_in("case.toml").limits.max_pressure > 1.3 * 153
+    assert values_of(surge.load("case.toml"), "limits").max_pressure > 1.3 * 153
 
 
 @pytest.mark.parametrize("name", ["Net1", "Net3", "anytown"])
 def test_the_steady_state_meets_the_limits_assumed_for_a_network(name):
     new("--out case.toml", shared(f"networks/{name}.inp"))
     assert not obstacles("case.toml")
-    assert model_in("case.toml").limits.min_pressure_at_demands == pytest.approx(14)
+    assert values_of(surge.load("case.toml"), "limits").min_pressure_at_demands == pytest.approx(14)
 
 
 def test_a_stated_limit_that_the_steady_state_breaks_is_told_at_once():
     assert "already breaks the upper limit" in new('--max-pressure "3 bar"')
+    assert obstacles("case.toml") == {"steady_max_pressure"}

@@ -4,7 +4,7 @@ import pytest
 
 import surge
 from surge import InputError, hydraulics
-from tests.rigs import model_of
+from tests.rigs import model_of, values_of
 
 _ENDS = """
 [reservoir.a]
@@ -18,8 +18,23 @@ length = 1000
 """
 
 
-def specs(keys, before=""):
-    model = model_of(before + _ENDS + keys.replace("; ", "\n"))
+def case_of(keys, before="", values=None):
+    return surge.loads(before + _ENDS + keys.replace("; ", "\n"), values)
+
+
+def notices(keys, before="", values=None):
+    return [each for each in case_of(keys, before, values).steady().notices if each.element == "main"]
+
+
+def estimates(keys, before=""):
+    """The figures that the pipe's notice gives, in SI."""
+    (notice,) = (each for each in notices(keys, before) if each.code == "estimated_input")
+    return notice.quantities
+
+
+def specs(keys):
+    """No public name gives the wall or the roughness of each section of a pipe."""
+    model = model_of(_ENDS + keys.replace("; ", "\n"))
     return [spec for _, spec in model.pipes["main"].stretches(model.fluid)]
 
 
@@ -58,29 +73,30 @@ def specs(keys, before=""):
     ],
 )
 def test_bore_and_wall_follow_from_size_and_class(keys, bore, wall):
-    (spec,) = specs(keys)
-    assert 1e3 * spec.diameter == pytest.approx(bore, abs=0.1)
-    assert 1e3 * spec.wall_thickness == pytest.approx(wall, abs=0.06)
-    assert spec.wave_speed == pytest.approx(
-        hydraulics.wave_speed(bore / 1e3, wall / 1e3, spec.youngs_modulus, poisson=spec.poisson), rel=3e-3
-    )
+    stated, found = values_of(case_of(keys), "pipe.main"), estimates(keys)
+    assert 1e3 * (stated.diameter or found["diameter_m"]) == pytest.approx(bore, abs=0.1)
+    assert 1e3 * found["wall_m"] == pytest.approx(wall, abs=0.06)
+    implied = "pvc" if getattr(stated, "class") in ("C900 DR18", "PC165", "Class 305") else "ductile iron"
+    by_hand = hydraulics.wave_speed(bore / 1e3, wall / 1e3, stated.material or implied)
+    assert found["wave_speed_ms"] == pytest.approx(by_hand, rel=3e-3)
 
 
 def test_the_mashhad_main_has_the_wave_speed_of_its_study():
-    assert specs('nominal_size = 400; class = "K9"')[0].wave_speed == pytest.approx(1160, rel=0.01)
+    assert estimates('nominal_size = 400; class = "K9"')["wave_speed_ms"] == pytest.approx(1160, rel=0.01)
 
 
 def test_the_liquid_enters_the_wave_speed():
     oil = '[fluid]\ndensity = 850\nbulk_modulus = "1.5 GPa"\n'
-    (spec,) = specs('diameter = 0.4; wall_thickness = 0.1; youngs_modulus = "1000 GPa"; roughness = 0', oil)
-    assert spec.wave_speed == pytest.approx((1.5e9 / 850) ** 0.5, rel=0.01)
+    found = estimates('diameter = 0.4; wall_thickness = 0.1; youngs_modulus = "1000 GPa"; roughness = 0', oil)
+    assert found["wave_speed_ms"] == pytest.approx((1.5e9 / 850) ** 0.5, rel=0.01)
 
 
 def test_a_material_hides_a_default_wave_speed_and_a_stated_one_stands():
     plastic = 'material = "pe100"; nominal_size = 315; sdr = 11'
-    assert specs(plastic, "[defaults.pipe]\nwave_speed = 1000\ndiameter = 1")[0].wave_speed < 400
-    (spec,) = specs("wave_speed = 300", "[defaults.pipe]\n" + plastic.replace("; ", "\n"))
-    assert (spec.wave_speed, spec.roughness) == (300, 1e-5)
+    assert estimates(plastic, "[defaults.pipe]\nwave_speed = 1000\ndiameter = 1")["wave_speed_ms"] < 400
+    layers = "wave_speed = 300", "[defaults.pipe]\n" + plastic.replace("; ", "\n")
+    assert values_of(case_of(*layers), "pipe.main").wave_speed == 300
+    assert "wave_speed_ms" not in estimates(*layers) and estimates(*layers)["roughness_m"] == 1e-5
 
 
 def test_a_change_of_class_changes_bore_wave_speed_and_rating():
@@ -108,16 +124,12 @@ def test_a_new_material_takes_nothing_of_the_old_wall():
     assert (steel.wave_speed, steel.wall_thickness, steel.creep, steel.roughness) == (None, None, (), 5e-5)
 
 
-def test_a_section_at_the_start_gives_the_first_make():
+def test_a_section_at_the_start_gives_the_first_specification():
     (spec,) = specs("sections = [{chainage = 0, diameter = 0.3, manning = 0.011}]")
     assert (spec.diameter, spec.manning) == (0.3, 0.011)
 
 
 def test_estimates_are_flagged_and_stated_values_are_not():
-    def notices(keys):
-        model = model_of(_ENDS + keys.replace("; ", "\n"))
-        return [notice for notice in model.notices if notice.element == "main"]
-
     (notice,) = notices('material = "steel"; diameter = 0.4; wall_thickness = 0.008')
     assert notice.code == "estimated_input"
     assert "200 GPa" in notice.message
@@ -142,9 +154,9 @@ def test_estimates_are_flagged_and_stated_values_are_not():
         ('diameter = 0.4; roughness = 0; sections = [{chainage = 5, material = "x"}]', "sections", "5 m"),
     ],
 )
-def test_a_make_that_cannot_be_is_refused(keys, key, phrase):
+def test_a_specification_that_cannot_be_is_refused(keys, key, phrase):
     with pytest.raises(InputError) as caught:
-        specs(keys)
+        case_of(keys)
     (mistake,) = caught.value.mistakes
     assert mistake.key == f"pipe.main.{key}"
     assert phrase in mistake.message
@@ -153,13 +165,11 @@ def test_a_make_that_cannot_be_is_refused(keys, key, phrase):
 def test_a_section_at_the_start_may_give_what_the_pipe_lacks():
     """PE100 of PN16 is SDR 11."""
     keys = 'material = "pe100"\nnominal_size = "OD315"\nsections = [{ chainage = 0, class = "PN16" }]'
-    spans = surge.loads(_ENDS + keys).steady().network.spans
-    assert spans.diameter == pytest.approx([0.315 * 9 / 11], rel=0.003)
+    assert estimates(keys)["diameter_m"] == pytest.approx(0.315 * 9 / 11, rel=0.003)
 
 
-def told(keys, code, before="", values=None):
-    model = model_of(before + _ENDS + keys.replace("; ", "\n"), values)
-    return " ".join(notice.message for notice in model.notices if notice.code == code)
+def told(keys, code, values):
+    return " ".join(notice.message for notice in notices(keys, values=values) if notice.code == code)
 
 
 PLASTIC = 'material = "pe100"; sdr = 11; creep = [[1e-10, 0.05]]; youngs_modulus = "1.1 GPa"; poisson = 0.45'
@@ -177,12 +187,13 @@ PLASTIC = 'material = "pe100"; sdr = 11; creep = [[1e-10, 0.05]]; youngs_modulus
 def test_a_layer_with_a_new_material_drops_the_old_wall(in_defaults, new):
     old, bare = PLASTIC.replace("; ", "\n") + "\n", _ENDS + "diameter = 0.3\n"
     text = f"[defaults.pipe]\n{old}{bare}" if in_defaults else bare + old
-    assert model_of(text, {"pipe.main": new}).pipes == model_of(bare, {"pipe.main": new}).pipes
+    changed, fresh = (values_of(surge.loads(each, {"pipe.main": new}), "pipe.main") for each in (text, bare))
+    assert changed == fresh
 
 
 def test_a_new_material_that_brings_no_wall_keeps_the_thickness_and_is_doubted_if_that_is_foreign():
     keys, steel = f"diameter = 0.3; {PLASTIC}", {"pipe.main.material": "steel"}
-    pipe = model_of(_ENDS + keys.replace("; ", "\n"), steel).pipes["main"]
+    pipe = values_of(case_of(keys, values=steel), "pipe.main")
     assert (pipe.sdr, pipe.creep, pipe.youngs_modulus) == (11, (), None)
     assert 'set sdr to "no default"' in told(keys, "unusual_input", values=steel)
 

@@ -2,24 +2,35 @@
 
 import pytest
 
-from surge import InputError
-from tests.rigs import RIG_R, model_of
+import surge
 
-PIPE = RIG_R.replace("diameter = 0.5\nwave", "wave")
+# Water stands still in a steep pipe, so the limit that governs is that of its lower end.
+PIPE = """
+reservoir = { a = { head = 1000, elevation = 900 }, b = { head = 1000, elevation = 900 } }
+pipe.main = { from = "a", to = "b", length = 1000, friction_factor = 0.02 }
+settings = { duration = 0.1, time_step = 0.1, cavitation = "none" }
+fluid.altitude = 0
+"""
 PE = {"material": "pe100", "nominal_size": "OD500", "class": "PN16"}
 IRON = {"nominal_size": "DN500", "class": "C40"}
 PVC = PE | {"material": "pvc"}
 STEEL = {"material": "steel", "nominal_size": "OD500", "wall_thickness": "5 mm"}
 
 
-def specs(keys, temperature=20):
-    model = model_of(PIPE, {"pipe.main": keys, "fluid.temperature": temperature})
-    return model, [spec for _, spec in model.pipes["main"].stretches(model.fluid)]
+def case_of(keys, temperature=20):
+    return surge.loads(PIPE, {"pipe.main": {"wave_speed": 1000, **keys}, "fluid.temperature": temperature})
+
+
+def upper_limit(case, lower_end="a"):
+    """In bar. Zero if there is none."""
+    checks = case.with_values({f"reservoir.{lower_end}.elevation": 0}).simulate().verdict.checks
+    head = next((check.limit for check in checks if check.side == "max"), 0)
+    return head * case.contents().specific_weight / 1e5
 
 
 def bars(keys, temperature=20):
-    model, found = specs(keys, temperature)
-    return [(spec.rating or 0) * model.fluid.specific_weight / 1e5 for spec in found]
+    """The rating of the pipe, and that of any section."""
+    return [upper_limit(case_of(keys, temperature), end) for end in ("ab" if "sections" in keys else "a")]
 
 
 @pytest.mark.parametrize(
@@ -104,7 +115,8 @@ def test_a_wall_as_stiff_as_steel_is_rated_as_steel():
 
 @pytest.mark.parametrize(("temperature", "unproven"), [(60, []), (61, ["too_warm"])])
 def test_a_plastic_beyond_its_table_is_unproven(temperature, unproven):
-    assert [notice.code for notice in specs(PE, temperature)[0].notices if notice.unproven] == unproven
+    notices = case_of(PE, temperature).steady().notices
+    assert [notice.code for notice in notices if notice.unproven] == unproven
 
 
 @pytest.mark.parametrize(
@@ -120,7 +132,8 @@ def test_a_plastic_beyond_its_table_is_unproven(temperature, unproven):
     ],
 )
 def test_the_material_allows_for_surge_only_where_it_has_the_reserve(keys, allowance):
-    assert specs(keys)[1][0].surge_allowance == pytest.approx(allowance)
+    for_peaks = upper_limit(case_of(keys).with_values({"limits.surge_allowance": "material"}))
+    assert for_peaks / bars(keys)[0] == pytest.approx(allowance)
 
 
 @pytest.mark.parametrize(
@@ -132,11 +145,11 @@ def test_the_material_allows_for_surge_only_where_it_has_the_reserve(keys, allow
     ],
 )
 def test_a_rating_that_no_class_names_is_flagged(keys, temperature, phrase):
-    (notice,) = [n for n in specs(keys, temperature)[0].notices if n.element == "main"]
+    (notice,) = [n for n in case_of(keys, temperature).steady().notices if n.element == "main"]
     assert notice.code == "estimated_input"
     assert phrase in notice.message if phrase else "rating" not in notice.message
 
 
 def test_an_allowable_stress_needs_a_wall():
-    with pytest.raises(InputError, match="needs the wall"):
-        specs({"diameter": 0.5, "allowable_stress": "100 MPa"})
+    with pytest.raises(surge.InputError, match="needs the wall"):
+        case_of({"diameter": 0.5, "allowable_stress": "100 MPa"})

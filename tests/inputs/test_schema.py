@@ -7,7 +7,6 @@ import tomllib
 import jsonschema
 import pytest
 
-from surge.system.outline import STUDY_TABLES
 from tests.shared_data import CASES, ROOT
 
 
@@ -49,7 +48,7 @@ def test_the_schema_catches_mistakes(validator, text):
 
 
 def test_the_schema_has_every_table_of_work(validator):
-    assert set(STUDY_TABLES) <= validator.schema["properties"].keys()
+    assert {"sizing", "costs", "uncertainty", "measured"} <= validator.schema["properties"].keys()
 
 
 def test_a_plug_in_may_bring_tables_of_its_own(validator):

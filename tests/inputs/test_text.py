@@ -4,7 +4,7 @@ import pytest
 
 import surge
 from surge import InputError
-from tests.rigs import RIG_R, model_of
+from tests.rigs import RIG_R, values_of
 
 TEXT = f'title = "Château d\u2019eau, 20 °C"\n{RIG_R}'
 
@@ -55,7 +55,5 @@ def test_another_code_page_is_stated(tmp_path):
 def test_a_table_names_its_encoding(tmp_path):
     (tmp_path / "route.csv").write_bytes("桩号,高程\n0,0\n500,7\n1000,0\n".encode("gbk"))
     profile = {"file": "route.csv", "encoding": "gbk", "columns": {"chainage": "桩号", "elevation": "高程"}}
-    assert model_of(RIG_R, {"pipe.main.profile": profile}, folder=tmp_path).pipes["main"].profile[1] == (
-        500,
-        7,
-    )
+    case = surge.loads(RIG_R, {"pipe.main.profile": profile}, folder=tmp_path)
+    assert values_of(case, "pipe.main").profile[1] == (500, 7)

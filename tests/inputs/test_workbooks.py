@@ -7,8 +7,7 @@ import zipfile
 import pytest
 
 from surge import InputError
-from surge.plugin import Number, schedule
-from tests.inputs.sheets import read, xlsx_file
+from tests.inputs.sheets import OPENING, read, xlsx_file
 
 TABLE = [["Rising main"], [], [None, "Chainage", "Invert (m)"], [None, 0, 98.5], [None, "1+250", "104.250"]]
 NUMBERS = [0, 98.5, 1250, 104.25]
@@ -88,8 +87,7 @@ def test_number_formats_give_percentages_times_and_units(tmp_path):
         return dress
 
     rows = [["Time", "Opening (%)"], [datetime.time(0), 1], [datetime.timedelta(seconds=90), 0.25]]
-    opening = schedule("opening", Number(at_most=1))
-    assert read(xlsx_file(tmp_path, formatted("B", "0%"), Main=rows), opening) == [0, 1, 90, 0.25]
+    assert read(xlsx_file(tmp_path, formatted("B", "0%"), Main=rows), OPENING) == [0, 1, 90, 0.25]
     assert read(xlsx_file(tmp_path, formatted("A", '0.0 "km"'), Main=OTHER)) == [0, 1, 90e3, 2]
 
 
