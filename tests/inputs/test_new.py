@@ -61,6 +61,13 @@ def test_the_duty_is_worked_out_so_that_the_main_carries_the_flow_asked_for(fold
     assert flow_in("table.toml") == pytest.approx(0.06, rel=1e-3)
 
 
+def test_a_program_may_give_numbers_and_paths_as_text(folder):
+    csv_file(folder, "Flow (L/s),Head (m)¦0,80¦50,65¦100,20")
+    new("--sdr 11 --source-level 101.5 --efficiency 0.7 --curve table.csv --out job/case")
+    draft = surge.new(folder="job", sdr=11, source_level=101.5, efficiency=0.7, curve="table.csv")
+    assert tomllib.loads(draft.text) == tomllib.loads((folder / "job/case.toml").read_text())
+
+
 def test_a_datasheet_and_a_chosen_sheet_and_column_go_into_the_case(folder):
     route = [["Chainage", "Level", "Invert"], [0, 0, 10], [2, 0, 60]]
     xlsx_file(folder, Old=[["Chainage", "Level"], [0, 1], [90, 2]], Main=route)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -58,6 +59,14 @@ class Wishes:
     roughness: str | None = None
     max_pressure: str | None = None
     min_pressure: str | None = None
+
+    def __post_init__(self) -> None:
+        """A program may give a number for a quantity, and text for a path."""
+        for name, value in vars(self).items():
+            if name == "curve" and value is not None:
+                object.__setattr__(self, name, Path(value))
+            elif isinstance(value, numbers.Real) and name not in ("gravity", "pumps"):
+                object.__setattr__(self, name, str(value))
 
     @property
     def spec(self) -> dict[str, str]:
