@@ -183,9 +183,10 @@ class CaseFile:
         scenario = self.scenario(name)
         beneath = self.system(scenario.based_on)
         system = self._applied(beneath, scenario)
-        if scenario.standard:
-            return system
-        # The design lies under the standard scenario, but also over whatever the case states above that.
+        return system if scenario.standard else self._designed_again(system, scenario, beneath)
+
+    def _designed_again(self, system: System, scenario: Scenario, beneath: System) -> System:
+        """The design lies under a standard scenario, but also over whatever the case states above that."""
         stated = {edit.ref: edit.table for edit in scenario.edits if isinstance(edit, Set)}
         again: list[Edit] = []
         for edit in (each for each in self.design if each.ref in stated):

@@ -86,17 +86,17 @@ class Filled:
 
 
 def filled(elements: Mapping[str, Any], defaults: Table, checker: Checker) -> Filled:
-    taken: dict[tuple[str, ...], dict[str, Any]] = {}  # elements that state the same keys take the same
-    after, problems = {}, {}
+    changes: dict[tuple[str, ...], dict[str, Any]] = {}  # elements that state the same keys change alike
+    completed, problems = {}, {}
     can_clash = defaults.given.keys() != {"wave_speed"}  # looking takes long in a city
     for name, element in elements.items():
-        if (keys := tuple(stated_fields(element))) not in taken:
+        if (keys := tuple(stated_fields(element))) not in changes:
             whole, fields = with_defaults(statement_of(element), defaults), element.__dataclass_fields__
-            taken[keys] = {lost: fields[lost].default for lost in keys if lost not in whole.values}
-            taken[keys] |= checker.fields(whole.only(whole.values.keys() - set(keys)), defaults.origin.key)
+            changes[keys] = {lost: fields[lost].default for lost in keys if lost not in whole.values}
+            changes[keys] |= checker.fields(whole.only(whole.values.keys() - set(keys)), defaults.origin.key)
         if checker.mistakes:
             return Filled(dict(elements), checker.mistakes, {})
-        after[name] = dataclasses.replace(element, **taken[keys])
-        if can_clash and (new := [each for each in after[name].problems() if each not in element.problems()]):
+        completed[name] = after = dataclasses.replace(element, **changes[keys])
+        if can_clash and (new := [each for each in after.problems() if each not in element.problems()]):
             problems[name] = new
-    return Filled(after, [], problems)
+    return Filled(completed, [], problems)
