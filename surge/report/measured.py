@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from surge.report.display import Display, plain
 from surge.report.figures import style
-from surge.report.tables.table import Cell, Heading, Table
+from surge.report.tables.table import Cell, Table
 from surge.report.view import ScenarioView
 from surge.studies.measured import Comparison
 
@@ -43,7 +43,7 @@ def measured_table(found: Sequence[Overlay]) -> Table:
         rows.append([overlay.name, overlay.view.name, each.place, what, len(time), *shown])
     titles = ["Trace", "Scenario", "Place", "Quantity", "Samples"]
     titles += [f"{side} {source}" for side in ("Highest", "Lowest") for source in ("measured", "computed")]
-    return Table("Measured traces", [*map(Heading, titles), Heading("RMS difference")], rows)
+    return Table("Measured traces", [*titles, "RMS difference"], rows)
 
 
 @style.styled()

@@ -21,7 +21,7 @@ from surge.report.measured import measured_figure, measured_table, overlays
 from surge.report.tables import check_tables, design_tables, run_tables
 from surge.report.tables.device_words import device_digest
 from surge.report.tables.notices import ESTIMATED, grouped
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Heading, Table
 from surge.studies.sizing.result import Sizing, StudyResult
 
 _MOST_OF_A_CODE = 8
@@ -32,9 +32,9 @@ _LONGEST_CASE = 200_000  # letters
 
 
 def scenarios(study: Study) -> Iterator[Block]:
-    headings = [
-        Heading("Scenario, with time step and duration"),
-        Heading("Result"),
+    headings: list[Heading] = [
+        "Scenario, with time step and duration",
+        "Result",
         *run_tables.VERDICT_HEADINGS,
     ]
     for title, views in (
@@ -59,7 +59,7 @@ def scenarios(study: Study) -> Iterator[Block]:
         rows += [
             [code, "", f"{count} more like these are in the workbook.", ""] for code, count in more.items()
         ]
-        yield from excerpt(Table(title, headings_of("Code", "Element", "Message", "Scenarios"), rows), 200)
+        yield from excerpt(Table(title, ["Code", "Element", "Message", "Scenarios"], rows), 200)
     yield from _titled(run_tables.worst_table(study.final_views), study)
     yield from _titled(device_digest([v for v in study.final_views if v.events] or study.final_views), study)
     in_body = study.leading_view
@@ -76,7 +76,7 @@ def scenarios(study: Study) -> Iterator[Block]:
 def _titled(table: Table, study: Study) -> Iterator[Block]:
     """With the titles of scenarios in place of their names."""
     words: dict[Cell, str] = {view.name: view.title for view in study.all_views}
-    is_name = [heading.title == "Scenario" for heading in table.headings]
+    is_name = [name == "Scenario" for name in table.names]
     rows = [
         [words.get(c, c) if name else c for c, name in zip(row, is_name, strict=True)] for row in table.rows
     ]
@@ -127,7 +127,7 @@ def _passed_over(sized: Sizing, display: Display) -> Table:
     for reason, names in design_tables.left_out(sized).items():
         options = "; ".join(spoken(name).replace("+", " with ") for name in names)
         rows.append([capitalised(options), "left out", display.sentence(reason)])
-    return Table("Options that are not ranked", headings_of("Option", "Result", "Why"), rows)
+    return Table("Options that are not ranked", ["Option", "Result", "Why"], rows)
 
 
 def _charts(result: StudyResult, models: Mapping[str, Model], display: Display) -> list[tuple[Figure, str]]:

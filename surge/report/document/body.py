@@ -27,7 +27,7 @@ from surge.report.figures.steady_figures import grade_line_figure
 from surge.report.files.run_files import scenario_figures
 from surge.report.tables import run_tables
 from surge.report.tables.design_tables import money
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Heading, Table, headings_in
 from surge.report.view import ScenarioView
 from surge.studies.checks.result import TITLES
 from surge.studies.sizing.result import Sizing
@@ -160,7 +160,7 @@ def sign_off(study: Study) -> Iterator[Block]:
         for role, name in (("Prepared by", project.author), ("Checked by", project.checker))
     ]
     yield Paragraph("These results hold for the inputs and scenarios in this report, and for no others.")
-    yield Table("", headings_of("Role", "Name", "Signature", "Date"), rows)
+    yield Table("", ["Role", "Name", "Signature", "Date"], rows)
 
 
 def _named(some: Sequence[ScenarioView], views: Sequence[ScenarioView]) -> str:
@@ -184,7 +184,7 @@ def _verdicts(title: str, views: Sequence[ScenarioView]) -> Iterator[Block]:
         figures = [each for at, worst, side in sides for each in (at.pressure, worst, margins.get(side))]
         rows.append([event_of(view), view.verdict_word, *figures])
     pressures = "Highest", "Worst highest", "Upper margin", "Lowest", "Worst lowest", "Lower margin"
-    headings = [*headings_of("Scenario", "Result"), *headings_of(*pressures, dimension=units.PRESSURE)]
+    headings: list[Heading] = ["Scenario", "Result", *headings_in(units.PRESSURE, *pressures)]
     yield from excerpt(Table(title, headings, rows).filled())
     if failing := [view for view in worst_first(views) if not view.result.passes][:_MOST_FAILURES]:
         yield Bullets([f"In {titles([view])} {faults(view)}." for view in failing])
@@ -201,8 +201,8 @@ def _options(study: Study, sizing: Sizing) -> Iterator[Block]:
         cost = money(result.cost, result.cost_is_rough)
         texts = map(capitalised, (spoken(result.study.title), size))
         rows.append([*texts, word, result.max_pressure, result.min_pressure, cost if result.cost else None])
-    pressures, price = headings_of("Highest", "Lowest", dimension=units.PRESSURE), f"Cost {sizing.currency}"
-    headings = [*headings_of("Option", "What it takes", "Result"), *pressures, Heading(price.strip())]
+    pressures, price = headings_in(units.PRESSURE, "Highest", "Lowest"), f"Cost {sizing.currency}"
+    headings: list[Heading] = ["Option", "What it takes", "Result", *pressures, price.strip()]
     yield Subheading("Options that were sized")
     yield from excerpt(Table("Options that hold the limits", headings, rows).filled(), _MOST_ROWS)
     if not sizing.proposed and any(result.is_robust for result in holding):
@@ -228,6 +228,6 @@ def _checks_table(study: Study) -> Table:
         rows.append([title, word, check.sentence(study.display.text), event_of(view)])
     return Table(
         f"Self-checks of {_named(checked, study.final_views)}",
-        headings_of("Check", "Result", "Finding", "In"),
+        ["Check", "Result", "Finding", "In"],
         rows,
     )

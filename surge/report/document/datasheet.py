@@ -15,7 +15,7 @@ from surge.report.document.study import Study
 from surge.report.document.system import span_text, where_text
 from surge.report.document.words import titles
 from surge.report.figures.device_marks import kind_text
-from surge.report.tables.table import Cell, Table, headings_of
+from surge.report.tables.table import Cell, Table
 from surge.report.view import ScenarioView
 from surge.studies.sizing.equipment import Sheet
 from surge.studies.verdict import worst_status
@@ -45,7 +45,7 @@ def vessel_tables(study: Study) -> list[Table]:
     for start in range(0, len(columns), _SIDE_BY_SIDE):
         names, entries = zip(*columns[start : start + _SIDE_BY_SIDE], strict=True)
         rows: list[list[Cell]] = [[item, *(each[item] for each in entries)] for item in entries[0]]
-        tables.append(Table("Vessel datasheet", headings_of("Item", *names), rows))
+        tables.append(Table("Vessel datasheet", ["Item", *names], rows))
     return tables
 
 

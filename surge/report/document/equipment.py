@@ -9,7 +9,7 @@ from dataclasses import replace
 from surge.model.paths import split_key
 from surge.report.display import Display, listed
 from surge.report.document.words import capitalised, in_a_row, spoken
-from surge.report.tables.table import Cell, Table, headings_of
+from surge.report.tables.table import Cell, Table
 from surge.report.view import ScenarioView
 from surge.sentences import Quantity, say
 from surge.studies.sizing.equipment import Equipment, Sheet, equipment, vessel_sheets
@@ -78,7 +78,7 @@ def install_table(new: Sequence[Equipment], kept: Sequence[Equipment], display: 
             rows.append(
                 [capitalised(first.kind) + note, count, capitalised(places), capitalised(spoken(sizes))]
             )
-    return Table("", headings_of("Item", "Number", "Place", "Size and rating"), rows)
+    return Table("", ["Item", "Number", "Place", "Size and rating"], rows)
 
 
 def in_words(items: Sequence[Equipment], display: Display) -> str:

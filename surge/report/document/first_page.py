@@ -20,7 +20,7 @@ from surge.report.document.study import Study
 from surge.report.document.valve_schedules import typical_closures
 from surge.report.document.words import capitalised, in_a_row, place_of, so_many, spoken, titles
 from surge.report.figures.envelope_figures import lead_figure
-from surge.report.tables.table import Cell, Table, headings_of
+from surge.report.tables.table import Cell, Table
 from surge.sentences import worded
 from surge.studies.guesses import Guessed
 from surge.system.case import CaseFile
@@ -117,4 +117,4 @@ def to_confirm(study: Study) -> Table:
         for name, point in typical_closures(study.final_views)
     ]
     rows += [[words, capitalised(value), "Assumed"] for words, value in assumed_values(study)]
-    return Table("Figures to confirm", headings_of("Figure", "Taken as", "Basis"), rows)
+    return Table("Figures to confirm", ["Figure", "Taken as", "Basis"], rows)

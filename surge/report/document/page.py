@@ -11,21 +11,20 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from surge.report.display import unit_symbol
 from surge.report.document.blocks import Document, is_kept_whole, mark
 
 
 def page_bytes(content: Document, waves: list[dict[str, Any]]) -> bytes:
     environment = jinja2.Environment(
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["shown"] = content.shown
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["base64"] = lambda png: base64.b64encode(png).decode()
     environment.filters["whole"] = is_kept_whole
     environment.filters["mark"] = mark
+    environment.filters["symbol"] = unit_symbol
     # Each letter is escaped, so that none can end the string or the style.
     reference = "".join(f"\\{ord(letter):06x}" for letter in content.shown(content.reference))
     style = _asset("report.css") + f'@page {{ @bottom-left {{ content: "{reference}"; }} }}\n'

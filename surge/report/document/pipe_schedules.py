@@ -9,11 +9,11 @@ from surge.hydraulics.pipe_classes import COLLAPSE_FACTOR, PVC_FATIGUE_RANGE
 from surge.report.display import significant
 from surge.report.document.blocks import Block, Paragraph, Subheading, excerpt
 from surge.report.document.system import make_text
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Heading, Table, headings_in
 from surge.studies.class_schedule import Length
 
 _MOST_ROWS = 30
-_PLACE = (Heading("Pipe"), *headings_of("From", "To", dimension=units.CHAINAGE))
+_PLACE = ("Pipe", *headings_in(units.CHAINAGE, "From", "To"))
 
 
 def pipe_schedules(lengths: Sequence[Length]) -> Iterator[Block]:
@@ -61,13 +61,13 @@ def pipe_schedules(lengths: Sequence[Length]) -> Iterator[Block]:
 
 
 def class_table(lengths: Sequence[Length]) -> Table:
-    headings = [
+    headings: list[Heading] = [
         *_PLACE,
-        Heading("Make"),
-        *headings_of("Rating", "Highest", "Lowest", dimension=units.PRESSURE),
-        Heading("Least class"),
-        *headings_of("Worst highest", "Worst lowest", dimension=units.PRESSURE),
-        Heading("Class for the worst"),
+        "Make",
+        *headings_in(units.PRESSURE, "Rating", "Highest", "Lowest"),
+        "Least class",
+        *headings_in(units.PRESSURE, "Worst highest", "Worst lowest"),
+        "Class for the worst",
     ]
     rows: list[list[Cell]] = [
         [
@@ -78,8 +78,8 @@ def class_table(lengths: Sequence[Length]) -> Table:
         ]
         for e in lengths
     ]
-    table = Table("Pressure and class of each length", headings, rows).filled()
-    return table if _is_guessed(lengths) else table.without(*(each.title for each in headings[-3:]))
+    table = Table("Pressure and class of each length", headings, rows)
+    return (table if _is_guessed(lengths) else table.without(*table.names[-3:])).filled()
 
 
 def _is_guessed(lengths: Sequence[Length]) -> bool:
@@ -87,11 +87,12 @@ def _is_guessed(lengths: Sequence[Length]) -> bool:
 
 
 def collapse_table(lengths: Sequence[Length]) -> Table:
-    headings = [
+    headings: list[Heading] = [
         *_PLACE,
-        Heading("Wall", units.BORE),
-        *headings_of("Collapse pressure", "Suction", dimension=units.PRESSURE),
-        *headings_of("Factor", "Result"),
+        ("Wall", units.BORE),
+        *headings_in(units.PRESSURE, "Collapse pressure", "Suction"),
+        "Factor",
+        "Result",
     ]
     rows: list[list[Cell]] = []
     for each in (each for each in lengths if each.collapse):
@@ -103,11 +104,7 @@ def collapse_table(lengths: Sequence[Length]) -> Table:
 
 
 def fatigue_table(lengths: Sequence[Length]) -> Table:
-    headings = [
-        *_PLACE,
-        *headings_of("Rating", "Range", "Allowed", dimension=units.PRESSURE),
-        Heading("Result"),
-    ]
+    headings: list[Heading] = [*_PLACE, *headings_in(units.PRESSURE, "Rating", "Range", "Allowed"), "Result"]
     rows: list[list[Cell]] = []
     for each in filter(_is_pvc, lengths):
         word = "no rating" if not each.rating else "CHECK" if _tires(each) else "safe"

@@ -20,7 +20,7 @@ from surge.report.display import HOURS, PERCENT, listed, plain, significant, uni
 from surge.report.document.study import Request, Study
 from surge.report.document.words import capitalised, spoken
 from surge.report.tables.notices import ESTIMATED, grouped
-from surge.report.tables.table import Cell, Table, headings_of
+from surge.report.tables.table import Cell, Table
 from surge.sentences import command_line
 from surge.system.assumed import assumed_keys, assumed_lines
 from surge.system.case import CaseFile
@@ -97,9 +97,7 @@ def assumption_table(study: Study) -> Table:
             otherwise = "EPANET file, or default"
         source = "ASSUMED" if key in assumed else "given" if name in given.get(table, {}) else otherwise
         rows.append([key, value, source])
-    return Table(
-        f'Liquid, limits and settings of "{view.title}"', headings_of("Key", "Value", "Source"), rows
-    )
+    return Table(f'Liquid, limits and settings of "{view.title}"', ["Key", "Value", "Source"], rows)
 
 
 def assumed_values(study: Study) -> list[tuple[str, str]]:
@@ -139,7 +137,7 @@ def estimate_table(study: Study) -> Table:
     ]
     for number, line, _ in assumed_lines(study.case):
         rows.append(["ASSUMED", f"case file, line {number}", plain(" ".join(line.split()), 200), ""])
-    return Table("Estimates and assumed values", headings_of("", "Element", "What", "Scenarios"), rows)
+    return Table("Estimates and assumed values", ["", "Element", "What", "Scenarios"], rows)
 
 
 def scenario_table(study: Study) -> Table:
@@ -160,7 +158,7 @@ def scenario_table(study: Study) -> Table:
             f"{key} = {_toml(value)}" for key, value in _leaves(overlay, quote=False) if key != "title"
         )
         rows.append([*name, plain(text, _LONGEST_CHANGE) or "nothing"])
-    return Table("What each scenario changes", headings_of("Scenario", "Title", "Changes"), rows)
+    return Table("What each scenario changes", ["Scenario", "Title", "Changes"], rows)
 
 
 def _changes(case: CaseFile, name: str) -> Tables:
@@ -181,7 +179,7 @@ def command_text(case: CaseFile, request: Request) -> str:
 def version_table() -> Table:
     rows = [["surge", __version__], ["Python", platform.python_version()]]
     rows += [[name, importlib.metadata.version(name)] for name in ("numpy", "numba", "scipy")]
-    return Table("Versions", headings_of("Program", "Version"), rows)
+    return Table("Versions", ["Program", "Version"], rows)
 
 
 def input_table(case: CaseFile) -> Table:
@@ -194,7 +192,7 @@ def input_table(case: CaseFile) -> Table:
         except OSError:
             digest = "no longer readable"
         rows.append([name, digest])
-    return Table("Input files", headings_of("File", "SHA-256"), rows)
+    return Table("Input files", ["File", "SHA-256"], rows)
 
 
 def path_hider(case: CaseFile) -> Callable[[str], str]:

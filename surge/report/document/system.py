@@ -22,7 +22,7 @@ from surge.model.pipe import PipeSpecification
 from surge.report.display import PERCENT, Display, plain
 from surge.report.figures import style
 from surge.report.figures.device_marks import kind_text
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Heading, Table, headings_in
 from surge.report.view import ScenarioView
 from surge.steady.solve import solve_steady
 from surge.steady.state import SteadyState
@@ -112,16 +112,15 @@ def pipe_table(view: ScenarioView) -> Table:
                 limits.upper[first],
             )
             rows.append([name, make_text(spec), _friction_text(spec, display), *map(float, numbers)])
-    headings = [
-        *headings_of("Pipe", "Make", "Friction"),
-        Heading("From", units.CHAINAGE),
-        Heading("Length", units.CHAINAGE),
-        Heading("Bore", units.BORE),
-        Heading("Wave speed", units.VELOCITY),
-        Heading("Velocity", units.VELOCITY),
-        Heading("Lower limit", units.PRESSURE),
-        Heading("Upper limit", units.PRESSURE),
+    headings: list[Heading] = [
+        "Pipe",
+        "Make",
+        "Friction",
+        *headings_in(units.CHAINAGE, "From", "Length"),
+        ("Bore", units.BORE),
     ]
+    headings += headings_in(units.VELOCITY, "Wave speed", "Velocity")
+    headings += headings_in(units.PRESSURE, "Lower limit", "Upper limit")
     return Table("Pipes", headings, rows).filled()
 
 
@@ -143,7 +142,7 @@ def device_table(view: ScenarioView) -> Table:
         [device.name, kind_text(device), where_text(device, view.display), _keys_text(device, view.display)]
         for device in sorted(view.model.devices, key=lambda device: (device.kind, device.name) not in moving)
     ]
-    return Table("Devices", headings_of("Name", "Kind", "Place", "Data"), rows)
+    return Table("Devices", ["Name", "Kind", "Place", "Data"], rows)
 
 
 def _keys_text(element: object, display: Display) -> str:
@@ -208,14 +207,16 @@ def duty_table(views: Sequence[ScenarioView]) -> Table:
             power = point.fluid.specific_weight * flow * head
             row: list[Cell] = [pump.name, view.title, pump.count, point.flow, flow, head, speed, share, power]
             rows.setdefault((pump.name, round(flow, 5), round(head, 2)), row)
-    headings = [
-        *headings_of("Pump", "First in scenario", "Sets"),
-        Heading("Total flow", units.FLOW),
-        Heading("Flow of a set", units.FLOW),
-        Heading("Head", units.HEAD),
-        Heading("Speed ratio"),
-        Heading("Of rated flow", PERCENT),
-        Heading("Water power of a set", units.POWER),
+    headings: list[Heading] = [
+        "Pump",
+        "First in scenario",
+        "Sets",
+        ("Total flow", units.FLOW),
+        ("Flow of a set", units.FLOW),
+        ("Head", units.HEAD),
+        "Speed ratio",
+        ("Of rated flow", PERCENT),
+        ("Water power of a set", units.POWER),
     ]
     return Table("Duty points", headings, list(rows.values()))
 

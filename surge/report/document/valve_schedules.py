@@ -9,7 +9,7 @@ from surge import units
 from surge.report.document.blocks import Block, Paragraph, Subheading, excerpt
 from surge.report.document.system import where_text
 from surge.report.document.words import event_of
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Heading, Table, headings_in
 from surge.report.view import ScenarioView
 from surge.sentences import Quantity, say
 from surge.transient.results.result import DeviceResult
@@ -37,12 +37,13 @@ def valve_schedules(views: Sequence[ScenarioView]) -> Iterator[Block]:
 
 
 def air_valve_table(views: Sequence[ScenarioView]) -> Table:
-    headings = [
-        *headings_of("Air valve", "Place"),
-        *headings_of("Inlet", "Outlet", dimension=units.BORE),
-        Heading("Greatest intake", units.FLOW),
-        *headings_of("Air admitted", "Largest pocket", dimension=units.VOLUME),
-        Heading("Worst in"),
+    headings: list[Heading] = [
+        "Air valve",
+        "Place",
+        *headings_in(units.BORE, "Inlet", "Outlet"),
+        ("Greatest intake", units.FLOW),
+        *headings_in(units.VOLUME, "Air admitted", "Largest pocket"),
+        "Worst in",
     ]
     rows: list[list[Cell]] = []
     for name, runs in _reporting(views, "free_air_in_m3").items():
@@ -57,12 +58,14 @@ def air_valve_table(views: Sequence[ScenarioView]) -> Table:
 
 
 def check_valve_table(views: Sequence[ScenarioView]) -> Table:
-    headings = [
-        *headings_of("Valve or pump", "Place", "Type"),
-        Heading("Deceleration", units.ACCELERATION),
-        Heading("Reverse velocity", units.VELOCITY),
-        *headings_of("Slam", "Slam of the worst type", dimension=units.PRESSURE),
-        Heading("Worst in"),
+    headings: list[Heading] = [
+        "Valve or pump",
+        "Place",
+        "Type",
+        ("Deceleration", units.ACCELERATION),
+        ("Reverse velocity", units.VELOCITY),
+        *headings_in(units.PRESSURE, "Slam", "Slam of the worst type"),
+        "Worst in",
     ]
     names, rows = ("max_deceleration_ms2", "max_reverse_velocity_ms", "slam_m"), list[list[Cell]]()
     for name, runs in _reporting(views, "slam_m").items():

@@ -126,13 +126,11 @@ class _Writer:
         if source.title:
             layout = self._caption("Table", source.title).paragraph_format
             layout.keep_with_next, layout.space_after = True, Mm(1)
-        titles = [display.label(h.title, h.dimension) if h.dimension else h.title for h in source.headings]
-        rows, numeric = source.texts(display), [source.is_numeric(at) for at in range(len(titles))]
+        titles = [each if isinstance(each, str) else display.label(*each) for each in source.headings]
+        rows, numeric = source.texts(display), source.numeric
         table = self._grid(_widths(titles, rows), "Report Table")
-        widths, kept = (
-            [column.width.twips for column in table.columns],
-            len(rows) if is_kept_whole(source) else 2,
-        )
+        widths = [column.width.twips for column in table.columns]
+        kept = len(rows) if is_kept_whole(source) else 2  # rows that stay on a page with the next
         # The cells are written as elements, which takes a quarter of the time of python-docx's calls.
         for index, texts in enumerate([titles, *rows]):
             append(of_row := append(row := append(table._tbl, "tr"), "trPr"), "cantSplit")
@@ -141,11 +139,8 @@ class _Writer:
             for text, width, is_number in zip(texts, widths, numeric, strict=True):
                 append(append(cell := append(row, "tc"), "tcPr"), "tcW", w=width, type="dxa")
                 layout = append(paragraph := append(cell, "p"), "pPr")
-                append(
-                    layout,
-                    "pStyle",
-                    val=self._styles[f"Table {mark(text) or 'Text'}" if index else "Table Heading"],
-                )
+                style = f"Table {mark(text) or 'Text'}" if index else "Table Heading"
+                append(layout, "pStyle", val=self._styles[style])
                 if index < kept:
                     append(layout, "keepNext")
                 if is_number:

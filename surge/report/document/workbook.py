@@ -25,7 +25,7 @@ from surge.report.files.folder import file_stems
 from surge.report.measured import measured_table, overlays
 from surge.report.tables import check_tables, design_tables, run_tables
 from surge.report.tables.notices import notice_table
-from surge.report.tables.table import Cell, Heading, Table, looks_like_formula
+from surge.report.tables.table import Cell, Table, looks_like_formula
 
 _ENVELOPE_ROWS = 3_000  # over all scenarios
 _HISTORY_VALUES = 30_000
@@ -59,7 +59,7 @@ def _sheets(study: Study, conclusion: Conclusion, command: str) -> Iterator[tupl
     views, first, display = study.all_views, study.views[0], study.display
     lines = [study.case.header.title, conclusion.headline, *conclusion.findings, *conclusion.cautions, _NOTE]
     yield "Summary", [run_tables.summary_table(views)]
-    yield "Conclusion", [Table("", [Heading("Conclusion")], [[line] for line in lines if line])]
+    yield "Conclusion", [Table("", ["Conclusion"], [[line] for line in lines if line])]
     notices = {view.name: (*view.result.verdict.reasons, *view.result.warnings) for view in views}
     if study.sizing:
         notices |= {f"sizing: {name}": result.notices for name, result in study.sizing.studies.items()}
@@ -98,8 +98,8 @@ def _sheets(study: Study, conclusion: Conclusion, command: str) -> Iterator[tupl
     )
     assumed = (to_confirm, provenance.estimate_table, provenance.assumption_table, provenance.scenario_table)
     yield "Assumptions", [spec(study) for spec in assumed]
-    repeat = Table("To repeat the study", [Heading("Command")], [[command]])
-    text = Table("The case file", [Heading("Text")], [[line] for line in study.case.text.splitlines()])
+    repeat = Table("To repeat the study", ["Command"], [[command]])
+    text = Table("The case file", ["Text"], [[line] for line in study.case.text.splitlines()])
     yield "Inputs", [repeat, provenance.version_table(), provenance.input_table(study.case), text]
 
     shortened = {view: f"{plain(view.name)[:_LONGEST_STEM]}{' ' * at}" for at, view in enumerate(drawn)}

@@ -6,7 +6,7 @@ import math
 
 from surge import units
 from surge.report.display import Display, significant, unit_symbol
-from surge.report.tables.table import Cell, Table, headings_of
+from surge.report.tables.table import Cell, Table
 from surge.studies.calibration.result import Calibration, Estimate
 
 
@@ -17,7 +17,7 @@ def calibration_display(calibration: Calibration) -> Display:
 def estimates_table(calibration: Calibration, display: Display) -> Table:
     """Each value in the unit in which the user gave it."""
     rows = [[key, *_cells(each, display)] for key, each in calibration.estimates.items()]
-    return Table("Fitted values", headings_of("Key", "Given", "Fitted", "Unit", "95 % interval"), rows)
+    return Table("Fitted values", ["Key", "Given", "Fitted", "Unit", "95 % interval"], rows)
 
 
 def _cells(estimate: Estimate, display: Display) -> list[Cell]:
@@ -40,5 +40,5 @@ def differences_table(calibration: Calibration, display: Display) -> Table:
         errors = (display.value(each.rms, after.dimension) for each in (calibration.before[name], after))
         unit = display.symbol(after.dimension)
         rows.append([name, after.place, len(after.shared), *(float(f"{e:.3g}") for e in errors), unit])
-    headings = headings_of("Trace", "Place", "Samples", "Before", "After", "Unit")
+    headings = ["Trace", "Place", "Samples", "Before", "After", "Unit"]
     return Table("Root-mean-square difference from the measurements", headings, rows)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from surge import units
 from surge.report.display import Display, verdict_word
-from surge.report.tables.table import Heading, Table, headings_of
+from surge.report.tables.table import Heading, Table
 from surge.studies.checks.result import Check, ScenarioChecks
 
 if TYPE_CHECKING:
@@ -26,13 +26,13 @@ def summary_table(checked: Mapping[str, ScenarioChecks]) -> Table:
         [name, verdict_word(scenario.result.verdict.status), *map(_status_word, scenario.checks.values())]
         for name, scenario in checked.items()
     ]
-    return Table("Self-checks", headings_of("Scenario", "Limits", *_SHORT_TITLES), rows)
+    return Table("Self-checks", ["Scenario", "Limits", *_SHORT_TITLES], rows)
 
 
 def findings_table(scenario: ScenarioChecks, display: Display) -> Table:
     """Each check of one scenario, with its verdict and its sentence."""
     rows = [[c.title, _status_word(c), c.sentence(display.text)] for c in scenario.checks.values()]
-    return Table(scenario.result.title, [Heading("Check"), Heading("Verdict"), Heading("Finding")], rows)
+    return Table(scenario.result.title, ["Check", "Verdict", "Finding"], rows)
 
 
 def comparisons_table(scenario: ScenarioChecks, display: Display) -> Table:
@@ -50,7 +50,7 @@ def comparisons_table(scenario: ScenarioChecks, display: Display) -> Table:
         for check in scenario.checks.values()
         for row in check.comparisons
     ]
-    headings = headings_of("Check", "Figure", "Result", "By the check", "Unit")
+    headings = ["Check", "Figure", "Result", "By the check", "Unit"]
     return Table(f"Figures of the checks: {scenario.result.title}", headings, rows)
 
 
@@ -68,14 +68,14 @@ def run_forces_table(forces: Mapping[str, Forces], most: int | None = None) -> T
             "" if run.resolved else "yes",
         )
     places = sorted(sorted(worst, key=lambda place: -abs(worst[place][0]))[:most])
-    headings = [
-        Heading("Pipe"),
-        Heading("From", units.CHAINAGE),
-        Heading("To", units.CHAINAGE),
-        Heading("Force", units.FORCE),
-        Heading("Time", units.TIME),
-        Heading("Scenario"),
-        Heading("Sudden front"),
+    headings: list[Heading] = [
+        "Pipe",
+        ("From", units.CHAINAGE),
+        ("To", units.CHAINAGE),
+        ("Force", units.FORCE),
+        ("Time", units.TIME),
+        "Scenario",
+        "Sudden front",
     ]
     return Table("Unbalanced force on straight runs", headings, [[*place, *worst[place]] for place in places])
 
@@ -101,14 +101,14 @@ def thrusts_table(forces: Mapping[str, Forces], most: int | None = None) -> Tabl
             scenario,
         )
     places = sorted(sorted(worst, key=lambda place: -abs(worst[place][3]))[:most])
-    headings = [
-        Heading("Pipe"),
-        Heading("Chainage", units.CHAINAGE),
-        Heading("Angle", units.ANGLE),
-        Heading("Plane"),
-        Heading("Steady thrust", units.FORCE),
-        Heading("Greatest thrust", units.FORCE),
-        Heading("Time", units.TIME),
-        Heading("Scenario"),
+    headings: list[Heading] = [
+        "Pipe",
+        ("Chainage", units.CHAINAGE),
+        ("Angle", units.ANGLE),
+        "Plane",
+        ("Steady thrust", units.FORCE),
+        ("Greatest thrust", units.FORCE),
+        ("Time", units.TIME),
+        "Scenario",
     ]
     return Table("Thrust at bends", headings, [[*place, *worst[place]] for place in places])

@@ -8,13 +8,13 @@ from surge import units
 from surge.model.paths import split_key
 from surge.report.design_words import design_text, order_text, sizes_text
 from surge.report.display import PERCENT, Display, described, listed, significant, verdict_word
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Heading, Table
 from surge.sentences import joined
 from surge.studies.sizing.result import Governing, Robustness, Sizing, StudyResult
 from surge.studies.sizing.study import COST
 from surge.studies.sweeps.sweep import Sweep
 
-_PRESSURES = (Heading("Highest", units.PRESSURE), Heading("Lowest", units.PRESSURE))
+_PRESSURES = (("Highest", units.PRESSURE), ("Lowest", units.PRESSURE))
 _CAUSES = {
     "max_pressure": "breaks max_pressure",
     "min_pressure": "breaks min_pressure",
@@ -54,7 +54,7 @@ def summary_table(sizing: Sizing, display: Display, brief: bool = False) -> Tabl
                 verdict = f"no. {ranking.index(name) + 1}" if name in ranking else "rejected"
         rows.append([name, verdict, design, *numbers])
     first, last = ("Proposal", f"Cost {sizing.currency}".strip()) if sizing.proposed else ("Study", "Runs")
-    headings = [Heading(first), Heading("Verdict"), Heading("Design"), *_PRESSURES, Heading(last)]
+    headings: list[Heading] = [first, "Verdict", "Design", *_PRESSURES, last]
     return Table("Proposals, cheapest first" if sizing.proposed else "Sizing", headings, rows)
 
 
@@ -148,7 +148,7 @@ def study_tables(result: StudyResult, display: Display) -> list[Table]:
     tables = [
         Table(
             "Scenarios",
-            [Heading("Scenario"), Heading("Verdict"), *_PRESSURES],
+            ["Scenario", "Verdict", *_PRESSURES],
             [
                 [name, verdict_word(each.verdict), each.max_pressure, each.min_pressure]
                 for name, each in result.scenarios.items()
@@ -158,13 +158,13 @@ def study_tables(result: StudyResult, display: Display) -> list[Table]:
     for name, sheet in result.vessels.items():
         figures = [(*described(figure), value) for figure, value in sheet.items()]
         rows = [[words, display.text(value, dimension)] for words, dimension, value in figures]
-        tables.append(Table(f'Vessel "{name}"', [Heading("Quantity"), Heading("Value")], rows))
+        tables.append(Table(f'Vessel "{name}"', ["Quantity", "Value"], rows))
     if (robustness := result.robustness) and robustness.influences:
-        headings = [
-            Heading("Input, at its worse end"),
-            Heading("Margin lost", units.PRESSURE),
-            Heading("Fails on"),
-            Heading(f"Added to the {_minimised(result)}", PERCENT),
+        headings: list[Heading] = [
+            "Input, at its worse end",
+            ("Margin lost", units.PRESSURE),
+            "Fails on",
+            (f"Added to the {_minimised(result)}", PERCENT),
         ]
         effects: list[list[Cell]] = [
             [each.setting, each.margin_lost, ", ".join(each.faults), _growth(robustness, each.objective)]
@@ -182,14 +182,14 @@ def study_tables(result: StudyResult, display: Display) -> list[Table]:
             for each in result.purchases
         ]
         title = "Cost (~ marks a rough guess)" if result.cost_is_rough else "Cost"
-        tables.append(Table(title, headings_of("Element", "Priced as", "Size", "Cost"), rows))
+        tables.append(Table(title, ["Element", "Priced as", "Size", "Cost"], rows))
     return tables
 
 
 def trials_table(result: StudyResult) -> Table:
     """The designs that the charts show."""
     keys = list(result.points[-1].design)
-    headings = [*(Heading(key, result.dimensions[key]) for key in keys), Heading("Verdict"), *_PRESSURES]
+    headings: list[Heading] = [*((key, result.dimensions[key]) for key in keys), "Verdict", *_PRESSURES]
     rows: list[list[Cell]] = [
         [
             *map(p.design.get, keys),
@@ -201,18 +201,21 @@ def trials_table(result: StudyResult) -> Table:
         ]
         for p in result.points
     ]
-    return Table("Trials", [*headings, Heading("Margin", units.PRESSURE), Heading("Failures")], rows)
+    return Table("Trials", [*headings, ("Margin", units.PRESSURE), "Failures"], rows)
 
 
 def sweep_table(sweep: Sweep, whole: bool = True) -> Table:
     """One row for each run. ``whole`` adds the figures of the varied devices, and the warnings."""
     figures = list(dict.fromkeys(name for run in sweep.runs for name in run.figures)) if whole else []
-    headings = [
-        *(Heading(each.key if whole else short_key(each.key), each.dimension) for each in sweep.variables),
-        *(Heading("Scenario"), Heading("Verdict"), *_PRESSURES, Heading("Margin", units.PRESSURE)),
-        Heading("Failures"),
+    headings: list[Heading] = [
+        *((each.key if whole else short_key(each.key), each.dimension) for each in sweep.variables),
+        "Scenario",
+        "Verdict",
+        *_PRESSURES,
+        ("Margin", units.PRESSURE),
+        "Failures",
         *(_figure_heading(name) for name in figures),
-        *([Heading("Warnings"), Heading("Remark")] if whole else []),
+        *(["Warnings", "Remark"] if whole else []),
     ]
     rows: list[list[Cell]] = [
         [
@@ -234,7 +237,7 @@ def sweep_table(sweep: Sweep, whole: bool = True) -> Table:
 def _figure_heading(name: str) -> Heading:
     device, _, figure = name.rpartition(".")
     words, dimension = described(figure)
-    return Heading(f"{device} {words}", dimension)
+    return (f"{device} {words}", dimension)
 
 
 def _cause(fault: str) -> str:

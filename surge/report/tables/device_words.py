@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from surge import units
 from surge.report.display import Display, described, significant
-from surge.report.tables.table import Cell, Table, headings_of
+from surge.report.tables.table import Cell, Table
 from surge.report.view import ScenarioView
 from surge.studies.sizing.variables import rounded_up
 from surge.transient.results.result import DeviceResult
@@ -69,7 +69,7 @@ def device_digest(views: Sequence[ScenarioView]) -> Table:
         if len(shown) > _MOST_DEVICES:
             lines.append(("", f"and {len(shown) - _MOST_DEVICES} more devices"))
         rows += [["" if index else view.name, *line] for index, line in enumerate(lines)]
-    return Table("Devices", headings_of("Scenario", "Device", "Range"), rows)
+    return Table("Devices", ["Scenario", "Device", "Range"], rows)
 
 
 def _is_telling(result: DeviceResult, among: int) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from surge.model.notice import Notice
 from surge.report.display import METRIC, Display, listed, plain
-from surge.report.tables.table import Table, headings_of
+from surge.report.tables.table import Table
 from surge.sentences import words_of
 
 ESTIMATED = "estimated_input"
@@ -85,4 +85,4 @@ def notice_table(notices: Notices, display: Display = METRIC) -> Table:
         for scenario, each in notices.items()
         for notice in each
     ]
-    return Table("Warnings", headings_of("Scenario", "Code", "Element", "Fails", "Unproven", "Message"), rows)
+    return Table("Warnings", ["Scenario", "Code", "Element", "Fails", "Unproven", "Message"], rows)

@@ -10,31 +10,30 @@ import numpy as np
 
 from surge import units
 from surge.report.display import MOMENT, PERCENT, Display, described, significant
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Heading, Table, headings_in
 from surge.report.view import ScenarioView, thinned
 from surge.studies.verdict import COLLAPSE_SCATTER
 from surge.transient.results.envelopes import Extreme
 from surge.transient.results.history import thin
 
 _NOTABLE = 0.1  # m
-_SCENARIO, _PIPE = Heading("Scenario"), Heading("Pipe")
 _LEVELS = (
-    Heading("Elevation", units.LENGTH),
-    *headings_of("Steady head", "Highest head", "Lowest head", dimension=units.HEAD),
-    *headings_of("Steady pressure", "Highest pressure", "Lowest pressure", dimension=units.PRESSURE),
+    ("Elevation", units.LENGTH),
+    *headings_in(units.HEAD, "Steady head", "Highest head", "Lowest head"),
+    *headings_in(units.PRESSURE, "Steady pressure", "Highest pressure", "Lowest pressure"),
 )
 
 
 def summary_table(views: Sequence[ScenarioView]) -> Table:
     """One row for each scenario."""
-    headings = [_SCENARIO, Heading("Title"), Heading("Result")]
+    headings: list[Heading] = ["Scenario", "Title", "Result"]
     for side in ("Highest", "Lowest"):
-        headings += [Heading(f"{side} pressure", units.PRESSURE), *_place_headings(side)]
+        headings += [(f"{side} pressure", units.PRESSURE), *_place_headings(side)]
     for side in ("Upper", "Lower"):
-        headings += [Heading(f"{side} {what}", units.PRESSURE) for what in ("limit", "margin")]
+        headings += [(f"{side} {what}", units.PRESSURE) for what in ("limit", "margin")]
         headings += _place_headings(f"{side} margin")
-    headings += [Heading("Time step", units.TIME), Heading("Duration", units.TIME), Heading("Grid points")]
-    worst = headings_of("Worst highest pressure", "Worst lowest pressure", dimension=units.PRESSURE)
+    headings += [("Time step", units.TIME), ("Duration", units.TIME), "Grid points"]
+    worst = headings_in(units.PRESSURE, "Worst highest pressure", "Worst lowest pressure")
     rows = []
     for view in views:
         transient, checks = view.transient, {check.side: check for check in view.result.verdict.checks}
@@ -45,15 +44,11 @@ def summary_table(views: Sequence[ScenarioView]) -> Table:
             row += [check.limit, check.margin, *_place_cells(check.governing)] if check else [None] * 5
         codes = " ".join(dict.fromkeys(notice.code for notice in transient.notices))
         rows.append([*row, transient.time_step, transient.duration, transient.points, codes, *view.worst])
-    return Table("Summary", [*headings, Heading("Warnings"), *worst], rows)
+    return Table("Summary", [*headings, "Warnings", *worst], rows)
 
 
 def _place_headings(what: str) -> list[Heading]:
-    return [
-        Heading(f"{what} in"),
-        Heading(f"{what} at chainage", units.CHAINAGE),
-        Heading(f"{what} at time", units.TIME),
-    ]
+    return [f"{what} in", (f"{what} at chainage", units.CHAINAGE), (f"{what} at time", units.TIME)]
 
 
 def _place_cells(at: Extreme) -> list[Cell]:
@@ -67,10 +62,10 @@ def place_text(at: Extreme, display: Display) -> str:
 
 
 VERDICT_HEADINGS = (
-    Heading(""),
-    *headings_of("Pressure", "Limit", "Margin", dimension=units.PRESSURE),
-    Heading("Where"),
-    Heading("When", MOMENT),
+    "",
+    *headings_in(units.PRESSURE, "Pressure", "Limit", "Margin"),
+    "Where",
+    ("When", MOMENT),
 )
 
 
@@ -99,7 +94,7 @@ def worst_table(views: Sequence[ScenarioView]) -> Table:
                 rows.append(
                     [view.name, own.pressure, worst.extreme.pressure, view.display.sentence(worst.label)]
                 )
-    headings = [_SCENARIO, *headings_of("As estimated", "Worst", dimension=units.PRESSURE), Heading("With")]
+    headings: list[Heading] = ["Scenario", *headings_in(units.PRESSURE, "As estimated", "Worst"), "With"]
     return Table("Extremes over the guessed inputs", headings, rows)
 
 
@@ -139,16 +134,16 @@ def device_table(views: Sequence[ScenarioView]) -> Table:
                 words, dimension = described(figure)
                 shown = view.display.value(value, dimension)
                 rows.append([view.name, name, result.device.kind, words, shown, view.display.unit(dimension)])
-    return Table("Devices", [_SCENARIO, *headings_of("Device", "Kind", "Quantity", "Value", "Unit")], rows)
+    return Table("Devices", ["Scenario", "Device", "Kind", "Quantity", "Value", "Unit"], rows)
 
 
 def envelope_table(view: ScenarioView, most_rows: int) -> Table:
     """At every grid point and point of the profiles; or at about ``most_rows``, with the extremes."""
-    headings = [
-        _PIPE,
-        Heading("Chainage", units.CHAINAGE),
+    headings: list[Heading] = [
+        "Pipe",
+        ("Chainage", units.CHAINAGE),
         *_LEVELS,
-        *(Heading(f"{which} limit", units.PRESSURE) for which in ("Upper", "Lower")),
+        *headings_in(units.PRESSURE, "Upper limit", "Lower limit"),
     ]
     rows = []
     total = sum(envelope.chainage.size for envelope in view.envelopes.values())
@@ -168,7 +163,7 @@ def node_table(view: ScenarioView) -> Table:
     for name, node in view.transient.nodes.items():
         heads = (node.initial_head, node.max_head, node.min_head)
         rows.append([name, node.elevation, *heads, *(head - node.elevation for head in heads)])
-    return Table("Nodes", [Heading("Node"), *_LEVELS], rows)
+    return Table("Nodes", ["Node", *_LEVELS], rows)
 
 
 def history_table(view: ScenarioView, most_rows: float) -> Table:
@@ -177,20 +172,20 @@ def history_table(view: ScenarioView, most_rows: float) -> Table:
     time, values = history.time, history.values
     later = thin(time[1:], values[1:], 2 * math.ceil(time.size / most_rows))
     rows = np.vstack(([time[0], *values[0]], np.column_stack(later)))
-    headings = [Heading(f"{c.element}: {c.label}", c.dimension) for c in history.channels]
-    return Table("History", [Heading("Time", units.TIME), *headings], rows)
+    headings: list[Heading] = [(f"{c.element}: {c.label}", c.dimension) for c in history.channels]
+    return Table("History", [("Time", units.TIME), *headings], rows)
 
 
 def grid_table(views: Sequence[ScenarioView]) -> Table:
-    headings = [
-        _SCENARIO,
-        _PIPE,
-        Heading("From chainage", units.CHAINAGE),
-        Heading("Length", units.LENGTH),
-        Heading("Treatment"),
-        Heading("Reaches"),
-        Heading("Wave speed", units.VELOCITY),
-        Heading("Adjustment", PERCENT),
+    headings: list[Heading] = [
+        "Scenario",
+        "Pipe",
+        ("From chainage", units.CHAINAGE),
+        ("Length", units.LENGTH),
+        "Treatment",
+        "Reaches",
+        ("Wave speed", units.VELOCITY),
+        ("Adjustment", PERCENT),
     ]
     rows: list[list[Cell]] = [
         [view.name, f.pipe, f.start_chainage, f.length, f.treatment, f.reaches, f.wave_speed, f.adjustment]
@@ -201,12 +196,12 @@ def grid_table(views: Sequence[ScenarioView]) -> Table:
 
 
 def cavity_table(views: Sequence[ScenarioView]) -> Table:
-    headings = [
-        _SCENARIO,
-        _PIPE,
-        *headings_of("From chainage", "To chainage", "Largest at", dimension=units.CHAINAGE),
-        Heading("Largest volume", units.VOLUME),
-        Heading("Share of a reach", PERCENT),
+    headings: list[Heading] = [
+        "Scenario",
+        "Pipe",
+        *headings_in(units.CHAINAGE, "From chainage", "To chainage", "Largest at"),
+        ("Largest volume", units.VOLUME),
+        ("Share of a reach", PERCENT),
     ]
     rows: list[list[Cell]] = [
         [view.name, c.pipe, c.start_chainage, c.end_chainage, c.chainage, c.volume, c.share_of_reach]

@@ -11,7 +11,7 @@ from surge import units
 from surge.arrays import Floats
 from surge.model.device import Boundary, LinkDevice
 from surge.report.display import HOURS
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Heading, Table, headings_in
 from surge.steady.state import SteadyState
 from surge.units import Dimension
 
@@ -40,12 +40,12 @@ def node_table(state: SteadyState) -> Table:
     pressure, outfalls = head - network.elevation, [end.leg.node for end in state.free_ends if end.is_outfall]
     pressure[outfalls] = np.maximum(pressure[outfalls], 0.0)  # the pipe's end is in the air
     columns = np.array([network.elevation, head, pressure, _settled(drawn)])
-    headings = [
-        Heading("Node"),
-        Heading("Elevation", units.LENGTH),
-        Heading("Head", units.HEAD),
-        Heading("Pressure", units.PRESSURE),
-        Heading("Outflow", units.FLOW),
+    headings: list[Heading] = [
+        "Node",
+        ("Elevation", units.LENGTH),
+        ("Head", units.HEAD),
+        ("Pressure", units.PRESSURE),
+        ("Outflow", units.FLOW),
     ]
     return Table(
         "Nodes", headings, [[n, *row] for n, row in zip(network.nodes, columns.T.tolist(), strict=True)]
@@ -65,11 +65,13 @@ def pipe_table(state: SteadyState) -> Table:
         rows.append(
             [name, pipe.from_node, pipe.to_node, float(flow[run.start]), max(speeds[part]), sum(losses[part])]
         )
-    headings = [
-        *headings_of("Pipe", "From", "To"),
-        Heading("Flow", units.FLOW),
-        Heading("Velocity", units.VELOCITY),
-        Heading("Head loss", units.HEAD),
+    headings: list[Heading] = [
+        "Pipe",
+        "From",
+        "To",
+        ("Flow", units.FLOW),
+        ("Velocity", units.VELOCITY),
+        ("Head loss", units.HEAD),
     ]
     return Table("Pipes", headings, rows)
 
@@ -83,17 +85,13 @@ def link_table(state: SteadyState) -> Table:
         if isinstance(c.device, LinkDevice):
             rise = None if state.cut_off[[c.a, c.b]].any() else float(state.head[c.b] - state.head[c.a])
             rows.append([c.device.name, c.device.kind.replace("_", " "), status, float(flow), rise])
-    headings = [
-        *headings_of("Name", "Kind", "Status"),
-        Heading("Flow", units.FLOW),
-        Heading("Head rise", units.HEAD),
-    ]
+    headings: list[Heading] = ["Name", "Kind", "Status", ("Flow", units.FLOW), ("Head rise", units.HEAD)]
     return Table("Pumps and valves", headings, rows)
 
 
 def series_table(title: str, time: Floats, series: Mapping[str, Floats], dimension: Dimension) -> Table:
     """A column for each name, against the hours of an extended period."""
-    headings = [Heading("Time", HOURS), *(Heading(name, dimension) for name in series)]
+    headings: list[Heading] = [("Time", HOURS), *headings_in(dimension, *series)]
     return Table(title, headings, np.column_stack((time, *series.values())))
 
 
@@ -103,8 +101,7 @@ def range_table(title: str, series: Mapping[str, Floats], dimension: Dimension) 
         [name, *_settled(np.array([each[0], np.nanmin(each), np.nanmax(each), each[-1]])).tolist()]
         for name, each in series.items()
     ]
-    words = ("Start", "Lowest", "Highest", "End")
-    return Table(title, [Heading("Name"), *(Heading(word, dimension) for word in words)], rows)
+    return Table(title, ["Name", *headings_in(dimension, "Start", "Lowest", "Highest", "End")], rows)
 
 
 def link_flows(period: ExtendedPeriod, kind: str | None = None) -> dict[str, Floats]:

@@ -16,18 +16,12 @@ from surge.report.display import Display, plain, significant
 from surge.units import Dimension
 
 Cell = str | float | None
+Heading = str | tuple[str, Dimension]
+"""The name of a column, with the dimension of its numbers if they have one."""
 
 
-@dataclass(frozen=True)
-class Heading:
-    """The title of a column, with the dimension of its numbers if they have one."""
-
-    title: str
-    dimension: Dimension | None = None
-
-
-def headings_of(*titles: str, dimension: Dimension | None = None) -> list[Heading]:
-    return [Heading(title, dimension) for title in titles]
+def headings_in(dimension: Dimension, *names: str) -> list[Heading]:
+    return [(name, dimension) for name in names]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,20 +32,33 @@ class Table:
     headings: Sequence[Heading]
     rows: Sequence[Sequence[Cell]] | Floats
 
+    @property
+    def names(self) -> list[str]:
+        return [heading if isinstance(heading, str) else heading[0] for heading in self.headings]
+
+    @property
+    def dimensions(self) -> list[Dimension | None]:
+        return [None if isinstance(heading, str) else heading[1] for heading in self.headings]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Whether each column has any number in it."""
+        return [
+            any(isinstance(row[at], int | float) for row in self.rows) for at in range(len(self.headings))
+        ]
+
+    def units(self, display: Display) -> list[str]:
+        return [display.unit(dimension) if dimension else "" for dimension in self.dimensions]
+
     def titles(self, display: Display) -> list[str]:
         """With their units in plain letters, which any program can read back."""
-        units = (display.unit(h.dimension) if h.dimension else "" for h in self.headings)
-        return [
-            f"{h.title} ({unit})" if unit else h.title for h, unit in zip(self.headings, units, strict=True)
-        ]
+        pairs = zip(self.names, self.units(display), strict=True)
+        return [f"{name} ({unit})" if unit else name for name, unit in pairs]
 
     def conversions(self, display: Display) -> tuple[list[float], list[float]]:
         """The factor and the offset that take each column from SI to the units of ``display``."""
-        offsets = [display.value(0.0, h.dimension) if h.dimension else 0.0 for h in self.headings]
-        factors = [
-            display.value(1.0, h.dimension) - offset if h.dimension else 1.0
-            for h, offset in zip(self.headings, offsets, strict=True)
-        ]
+        offsets = [display.value(0.0, d) if d else 0.0 for d in self.dimensions]
+        factors = [display.value(1.0, d) - display.value(0.0, d) if d else 1.0 for d in self.dimensions]
         return factors, offsets
 
     def values(self, display: Display) -> Iterator[list[Cell]]:
@@ -66,39 +73,27 @@ class Table:
 
     def texts(self, display: Display) -> list[list[str]]:
         """The rows as a person reads them."""
-        return [
-            [_text(cell, heading, display) for cell, heading in zip(row, self.headings, strict=True)]
-            for row in self.rows
-        ]
+        dimensions = self.dimensions
+        return [[_text(*pair, display) for pair in zip(row, dimensions, strict=True)] for row in self.rows]
 
-    def without(self, *titles: str) -> Table:
-        """The table with the columns of these titles left out."""
-        kept = [index for index, heading in enumerate(self.headings) if heading.title not in titles]
-        return Table(
-            self.title, [self.headings[i] for i in kept], [[row[i] for i in kept] for row in self.rows]
-        )
+    def without(self, *names: str) -> Table:
+        """The table with the columns of these names left out."""
+        kept = [at for at, name in enumerate(self.names) if name not in names]
+        rows = [[row[at] for at in kept] for row in self.rows]
+        return Table(self.title, [self.headings[at] for at in kept], rows)
 
     def filled(self) -> Table:
         """Without the columns that have nothing in them."""
-        empty = (
-            h.title
-            for at, h in enumerate(self.headings)
-            if all(row[at] in (None, "", math.inf, -math.inf) for row in self.rows)
-        )
+        blanks = (None, "", math.inf, -math.inf)
+        empty = (name for at, name in enumerate(self.names) if all(row[at] in blanks for row in self.rows))
         return self.without(*empty) if len(self.rows) else self
 
     def ranked(self, column: str, most: int, title: str, sign: int = 1) -> Table:
         """The ``most`` rows with the greatest number in a column, or with ``sign`` -1 the least."""
-        at = [heading.title for heading in self.headings].index(column)
-        numbered = [
-            row for row in self.rows if isinstance(row[at], float) and math.isfinite(float(row[at] or 0))
-        ]
-        return Table(
-            title, self.headings, heapq.nlargest(most, numbered, lambda row: sign * float(row[at] or 0))
-        )
-
-    def is_numeric(self, column: int) -> bool:
-        return any(isinstance(row[column], int | float) for row in self.rows)
+        at = self.names.index(column)
+        numbered = [row for row in self.rows if isinstance(cell := row[at], float) and math.isfinite(cell)]
+        rows = heapq.nlargest(most, numbered, lambda row: sign * float(row[at] or 0))
+        return Table(title, self.headings, rows)
 
 
 def csv_bytes(table: Table, display: Display) -> bytes:
@@ -131,9 +126,9 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _text(cell: Cell, heading: Heading, display: Display) -> str:
+def _text(cell: Cell, dimension: Dimension | None, display: Display) -> str:
     if isinstance(cell, str):
         return plain(cell)
     if cell is None or not math.isfinite(cell):
         return ""
-    return display.number(cell, heading.dimension) if heading.dimension else significant(cell)
+    return display.number(cell, dimension) if dimension else significant(cell)

@@ -41,11 +41,11 @@ def print_table(table: Table, display: Display, banners: Mapping[int, Sequence[s
         box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1), header_style=""
     )
     rows = table.texts(display)
-    for index, heading in enumerate(table.headings):
-        unit = display.unit(heading.dimension) if heading.dimension else ""
-        title = Text("\n").join(map(_text, [*heading.title.split("\n"), *filter(None, [unit])]))
-        if table.is_numeric(index):
-            words = [*heading.title.split(), unit, *(row[index] for row in rows)]
+    columns = zip(table.names, table.units(display), table.numeric, strict=True)
+    for index, (name, unit, is_numeric) in enumerate(columns):
+        title = Text("\n").join(map(_text, [*name.split("\n"), *filter(None, [unit])]))
+        if is_numeric:
+            words = [*name.split(), unit, *(row[index] for row in rows)]
             width = max(map(len, words))
             grid.add_column(title, justify="right", width=width, min_width=width)
         else:

@@ -8,7 +8,7 @@ from surge import units
 from surge.report.display import listed, plain, verdict_word
 from surge.report.tables import run_tables
 from surge.report.tables.device_words import device_digest, protection_lines
-from surge.report.tables.table import Cell, Heading, Table, headings_of
+from surge.report.tables.table import Cell, Table, headings_in
 from surge.report.terminal import run_words
 from surge.report.terminal.printing import Screen, print_line, print_table, print_verdicts
 from surge.report.view import ScenarioView
@@ -61,10 +61,8 @@ def _print_overview(screen: Screen, views: Sequence[ScenarioView], judged: Seque
         [plain(view.name, _LONGEST_NAME) + " *" * (view not in judged), view.verdict_word, *_pressures(view)]
         for view in shown
     ]
-    pressures = headings_of("Max", "Worst max", "Min", "Worst min", "Margin", dimension=units.PRESSURE)
-    screen.table(
-        Table(views[0].model.title, [*headings_of("Scenario", "Verdict"), *pressures], rows).filled(), display
-    )
+    pressures = headings_in(units.PRESSURE, "Max", "Worst max", "Min", "Worst min", "Margin")
+    screen.table(Table(views[0].model.title, ["Scenario", "Verdict", *pressures], rows).filled(), display)
     for status in ("fail", "unproven", "pass"):
         if rest := [view.name for view in worst[_MOST_ROWS:] if view.result.verdict.status == status]:
             screen.line(f"Also {verdict_word(status)}: {listed(rest, 2)}.")
@@ -92,7 +90,7 @@ def _print_details(views: Sequence[ScenarioView]) -> None:
             word = {"highest": "max", "lowest": "min", "tightest": "near"}.get(str(side), side)
             start = starts[index] if index < 2 else ["", ""]
             rows.append([*start, word, *numbers, plain(str(place), _LONGEST_PLACE), time])
-    headings = [Heading("Scenario\n  step, duration"), Heading(""), *run_tables.VERDICT_HEADINGS]
+    headings = ["Scenario\n  step, duration", "", *run_tables.VERDICT_HEADINGS]
     table = Table(views[0].model.title, headings, rows)
     # Long names go on lines of their own, so that they are not cut in two.
     name, verdict, where = (max(len(str(row[at])) for row in rows) for at in (0, 1, -2))
