@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from surge.cli import common, showing
+from surge.cli import common
 from surge.errors import InputError, Mistake
 
 _FORM = 'Write KEY=LOW:HIGH, as in --fit "pipe.main.wave_speed=600 m/s:1400 m/s".'
@@ -32,7 +32,7 @@ def calibrate(
         Path | None, typer.Option(metavar="DIR", help="Write the fitted case and the overlays here.")
     ] = None,
     as_json: common.JsonOption = False,
-    units: showing.UnitsOption = None,
+    units: common.UnitsOption = None,
 ) -> None:
     """Fit values of a case to its measured traces. The loggers' clocks are fitted too.
 
@@ -55,7 +55,7 @@ def calibrate(
 
         written = write_calibration(result, out)
         if not as_json:
-            showing.print_written(written, out)
+            common.print_written(written, out)
     if as_json:
         common.print_json(result.to_json())
 

@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from surge.cli import common, showing
-from surge.cli.size import WorkersOption
+from surge.cli import common
 
 
 def check(
@@ -19,9 +18,9 @@ def check(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with status 1 if a check fails or a limit is broken.")
     ] = False,
-    verbose: showing.VerboseOption = False,
-    workers: WorkersOption = None,
-    units: showing.UnitsOption = None,
+    verbose: common.VerboseOption = False,
+    workers: common.WorkersOption = None,
+    units: common.UnitsOption = None,
 ) -> None:
     """Validate a case, then test its results as a reviewer would.
 

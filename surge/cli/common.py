@@ -1,8 +1,9 @@
-"""What the commands share: their usual arguments, progress, and JSON output."""
+"""What the commands share: their usual arguments, progress, and what they print last."""
 
 from __future__ import annotations
 
 import contextlib
+import enum
 import json
 import sys
 import time
@@ -12,11 +13,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from surge.cli.showing import UnitSystem, shown_as
 from surge.errors import InputError, Mistake, SolverError
 
 if TYPE_CHECKING:
     from surge.system.case import CaseFile
+
+
+class UnitSystem(enum.StrEnum):
+    metric = "metric"
+    us = "us"
+
 
 CaseArgument = Annotated[
     Path, typer.Argument(metavar="CASE", help="A case file (.toml) or an EPANET file (.inp).")
@@ -37,6 +43,22 @@ OutOption = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write tables and figures here.")
 ]
 StrictOption = Annotated[bool, typer.Option("--strict", help="Exit with status 1 if a limit is broken.")]
+UnitsOption = Annotated[
+    UnitSystem | None,
+    typer.Option("--units", case_sensitive=False, help="Of tables and figures. JSON is always in SI."),
+]
+VerboseOption = Annotated[bool, typer.Option("--verbose", "-v", help="Print all the details.")]
+PathOption = Annotated[
+    list[str] | None,
+    typer.Option("--path", metavar="NODE", help="Draw along the way through these nodes. Give two or more."),
+]
+WorkersOption = Annotated[
+    int | None, typer.Option("--workers", metavar="COUNT", help="Runs at once. Left out: one on each core.")
+]
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler."),
+]
 
 _QUIET_FOR = 1.0  # s: shorter work shows no progress
 _BAR_EVERY = 0.1  # s
@@ -69,7 +91,31 @@ def open_case(
         values.pop(key.strip(), None)  # the order decides between rival keys, such as two friction laws
         values[key.strip()] = typed_value(value)
     with collector_paused():
-        return prepared(shown_as(read_case(file, values, encoding=encoding), units, path, out))
+        return prepared(_with_output_options(read_case(file, values, encoding=encoding), units, path, out))
+
+
+def _with_output_options(
+    case: CaseFile, units: UnitSystem | None, path: list[str] | None, out: Path | None
+) -> CaseFile:
+    """The case with the options laid over ``[output]``. What could not be drawn or written is refused now."""
+    output: dict[str, Any] = {"output.units": units.value} if units else {}
+    if path or out:
+        from surge.report.files.folder import check_folder
+        from surge.report.route import RouteFinder
+
+        if out:
+            check_folder(out)
+        if path or case.system().stated("output.path"):
+            model = case.model()
+            with case.locating():
+                RouteFinder(model).between(path or model.recording.path, "--path" if path else "output.path")
+        output |= {"output.path": path} if path else {}
+    return case.with_values(output)
+
+
+def print_written(paths: list[Path], folder: Path) -> None:
+    what = ", ".join(map(str, paths)) if len(paths) <= 3 else f"{len(paths)} files in {folder}"
+    print(f"\nWrote {what}")
 
 
 def print_json(document: dict[str, Any]) -> None:

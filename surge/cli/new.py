@@ -70,6 +70,7 @@ def new(
     """Write a commented case that runs as it is. What you leave out is assumed, and marked so."""
     options = dict(locals())
 
+    from surge.readers.schema import schema_text
     from surge.readers.starter import Wishes, draft_case
     from surge.studies.scenarios.steady_range import steady_range
 
@@ -90,7 +91,7 @@ def new(
     schema_file = schema_file or case.with_name("case.schema.json")
     draft = draft_case(wishes, case, schema_file, steady_range)
     if not schema_file.exists():
-        _write(schema_file, _schema_text())
+        _write(schema_file, schema_text())
     _write(case, draft.text)
     for account in draft.accounts:
         print("\n  ".join(account))
@@ -106,18 +107,14 @@ def schema(
     out: Annotated[Path | None, typer.Option(help="The file to write. Left out: standard output.")] = None,
 ) -> None:
     """Print the JSON Schema of case files, with which editors complete and check them."""
+    from surge.readers.schema import schema_text
+
     if out is None:
-        print(_schema_text(), end="")
+        print(schema_text(), end="")
     elif out.suffix.lower() != ".json":
         raise InputError(Mistake("--out", f'"{out}" is not a JSON file. Give a name that ends in .json.'))
     else:
-        _write(out, _schema_text())
-
-
-def _schema_text() -> str:
-    from surge.readers.schema import schema_text
-
-    return schema_text()
+        _write(out, schema_text())
 
 
 def _source_and_case(file: Path | None, out: Path | None) -> tuple[Path | None, Path]:

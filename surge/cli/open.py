@@ -66,11 +66,8 @@ def _ask_before_stopping(session: Session) -> None:
 
     def handle(number: int, frame: object) -> None:
         nonlocal warned
-        if (
-            number == signal.SIGINT
-            and session.has_unsaved_changes
-            and time.monotonic() > warned + _SECOND_PRESS
-        ):
+        is_first_press = number == signal.SIGINT and time.monotonic() > warned + _SECOND_PRESS
+        if is_first_press and session.has_unsaved_changes:
             warned = time.monotonic()
             print("\nThe case has unsaved changes. Press Ctrl-C again to lose them.", file=sys.stderr)
             return

@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from surge.cli import common, showing
-from surge.cli.size import SchedulerOption, WorkersOption
+from surge.cli import common
 
 
 def report(
@@ -21,12 +20,12 @@ def report(
     encoding: common.EncodingOption = None,
     as_json: common.JsonOption = False,
     strict: common.StrictOption = False,
-    units: showing.UnitsOption = None,
-    path: showing.PathOption = None,
+    units: common.UnitsOption = None,
+    path: common.PathOption = None,
     no_sizing: Annotated[bool, typer.Option("--no-sizing", help="Leave out sizing and proposals.")] = False,
     no_checks: Annotated[bool, typer.Option("--no-checks", help="Leave out the self-checks.")] = False,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
 ) -> None:
     """Run, size and check a case, and write the whole study as a page, a Word file and a workbook."""
     loaded = common.open_case(case, settings, encoding, units=units, path=path, out=out)
@@ -44,7 +43,7 @@ def report(
 
         conclusion = written.conclusion
         print_conclusion(conclusion.headline, [*conclusion.findings, *conclusion.cautions])
-        showing.print_written([written.page, written.document, written.workbook], out)
+        common.print_written([written.page, written.document, written.workbook], out)
     asked = written.study.sizing
     has_no_design = asked and not asked.proposed and not any(each.feasible for each in asked.studies.values())
     if has_no_design or (strict and not written.passes):

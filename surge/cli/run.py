@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import typer
 
-from surge.cli import common, showing
+from surge.cli import common
 
 
 def run(
@@ -15,9 +15,9 @@ def run(
     out: common.OutOption = None,
     as_json: common.JsonOption = False,
     strict: common.StrictOption = False,
-    verbose: showing.VerboseOption = False,
-    units: showing.UnitsOption = None,
-    path: showing.PathOption = None,
+    verbose: common.VerboseOption = False,
+    units: common.UnitsOption = None,
+    path: common.PathOption = None,
 ) -> None:
     """Simulate every scenario of a case, or those named."""
     from surge.studies.scenarios.running import run_json, run_scenarios
@@ -38,7 +38,7 @@ def run(
         with common.showing_progress() as progress:
             written = write_run(loaded, results, out, progress)
         if not as_json:
-            showing.print_written(written, out)
+            common.print_written(written, out)
     if as_json:
         common.print_json(run_json(results, loaded.omissions))
     if strict and not all(results[name].passes for name in scenario or loaded.required):

@@ -7,15 +7,7 @@ from typing import Annotated
 
 import typer
 
-from surge.cli import common, showing, stopping
-
-WorkersOption = Annotated[
-    int | None, typer.Option("--workers", metavar="COUNT", help="Runs at once. Left out: one on each core.")
-]
-SchedulerOption = Annotated[
-    str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler."),
-]
+from surge.cli import common, stopping
 
 
 def size(
@@ -31,10 +23,10 @@ def size(
     encoding: common.EncodingOption = None,
     out: common.OutOption = None,
     as_json: common.JsonOption = False,
-    units: showing.UnitsOption = None,
-    verbose: showing.VerboseOption = False,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
+    units: common.UnitsOption = None,
+    verbose: common.VerboseOption = False,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
 ) -> None:
     """Find the smallest protection that holds the limits. A case without studies gets ranked proposals."""
     from surge.report.display import plain
@@ -65,7 +57,7 @@ def size(
 
         written = write_sizing(loaded, sizing, out)
         if not as_json:
-            showing.print_written(written, out)
+            common.print_written(written, out)
     elif sizing.ranking and not (as_json or verbose):
         print("\n--out DIR writes each design as a case, and --verbose tells the rest.")
     if as_json:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from surge.cli import common, showing
+from surge.cli import common
 
 
 def steady(
@@ -24,8 +24,8 @@ def steady(
     encoding: common.EncodingOption = None,
     out: common.OutOption = None,
     as_json: common.JsonOption = False,
-    units: showing.UnitsOption = None,
-    path: showing.PathOption = None,
+    units: common.UnitsOption = None,
+    path: common.PathOption = None,
 ) -> None:
     """Solve the steady state of a case or an EPANET file, or an extended period."""
     from surge.studies.scenarios.steady import period_of, steady_of
@@ -46,6 +46,6 @@ def steady(
 
         written = write_steady(result, scenario, out, loaded.protected_files)
         if not as_json:
-            showing.print_written(written, out)
+            common.print_written(written, out)
     if as_json:
         common.print_json(result.to_json())

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from surge.cli import common, showing
-from surge.cli.size import SchedulerOption, WorkersOption
+from surge.cli import common
 from surge.errors import InputError, Mistake
 from surge.studies import SWEEP_POINTS
 
@@ -36,9 +35,9 @@ def sweep(
     encoding: common.EncodingOption = None,
     out: common.OutOption = None,
     as_json: common.JsonOption = False,
-    units: showing.UnitsOption = None,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
+    units: common.UnitsOption = None,
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
 ) -> None:
     """Run every combination of some values. With --out, an interrupted sweep resumes when it is repeated.
 
@@ -72,7 +71,7 @@ def sweep(
 
         written = write_sweep(loaded, result, out)
         if not as_json:
-            showing.print_written(written, out)
+            common.print_written(written, out)
     if as_json:
         common.print_json(result.to_json())
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Mapping
 
 from surge.model.device import PLACE_KEYS
 from surge.model.paths import split_key
+from surge.report.design_basis import sole_limit
 from surge.report.display import Display, listed, significant
 from surge.studies.sizing.particulars import Particular
 from surge.studies.sizing.result import StudyResult
-from surge.studies.sizing.study import LIMITS
 
 
 def design_text(result: StudyResult, display: Display) -> str:
@@ -24,9 +24,9 @@ def order_text(result: StudyResult, display: Display) -> str:
     return ", ".join(text if count == 1 else f"{count} x {text}" for text, count in alike.items())
 
 
-def sizes_text(result: StudyResult, display: Display, design: Mapping[str, float] | None = None) -> str:
-    """Only the values that were searched for: those of the answer, or of another ``design``."""
-    return _text(result, _sizes(result, result.design if design is None else design), display)
+def sizes_text(result: StudyResult, display: Display, design: Mapping[str, float]) -> str:
+    """Only the values that were searched for, as another ``design`` has them."""
+    return _text(result, _sizes(result, design), display)
 
 
 def _sizes(result: StudyResult, design: Mapping[str, float]) -> list[Particular]:
@@ -46,10 +46,8 @@ def _text(result: StudyResult, values: Iterable[Particular], display: Display) -
         common = frozenset((name, *texts) for name, texts in keys.items() if name != "chainage")
         alike.setdefault((path[0], common) if "chainage" in keys else path, []).append(path)
     parts = [_group({path[-1]: devices[path] for path in paths}) for paths in alike.values()]
-    text = "; ".join(parts)
-    if parts and set(result.study.limits) != set(LIMITS):  # it may pass with the other limit broken
-        text += f", for {result.study.limits[0]} alone"
-    return text
+    alone = f", for {limit} alone" if parts and (limit := sole_limit(result)) else ""
+    return "; ".join(parts) + alone
 
 
 def _group(devices: Mapping[str, Mapping[str, list[str]]]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -91,6 +91,10 @@ class Display:
         """A number with its unit: ``117.6 L/s``."""
         return f"{self.number(si, dimension)} {self.symbol(dimension)}".strip()
 
+    def rounded(self, si: float, dimension: Dimension, figures: int = 3) -> str:
+        """The same to so many figures: ``118 L/s``."""
+        return f"{significant(self.value(si, dimension), figures)} {self.symbol(dimension)}".strip()
+
     def sentence(self, text: str) -> str:
         """A message, with its quantities in these units."""
 
@@ -100,9 +104,6 @@ class Display:
             return f"{number} {self.symbol(dimension)}".strip()
 
         return str(worded(text, show))
-
-
-METRIC = Display()
 
 
 def unit_symbol(unit: str) -> str:
@@ -122,6 +123,11 @@ def significant(value: float, figures: int = 4) -> str:
     if abs(value) < 1e-3:
         return f"{float(f'{value:.{figures}g}'):z.10f}".rstrip("0").rstrip(".")
     return f"{value:.0f}" if 10**figures - 1 <= abs(value) < 1e9 else f"{value:z.{figures}g}"
+
+
+def span_text(values: Sequence[float], show: Callable[[float], str]) -> str:
+    """From the least to the greatest, or one value if they show the same."""
+    return " to ".join(dict.fromkeys(map(show, (min(values), max(values)))))
 
 
 def described(name: str) -> tuple[str, Dimension]:

@@ -79,6 +79,10 @@ class Route:
         is_chainage = all(leg.forward and abs(at - pipe.extent[0]) < 1e-3 for leg, pipe, at in self.pipes)
         return "Chainage" if is_chainage else "Distance along the route"
 
+    def lies_in(self, model: Model) -> bool:
+        """Whether another model has all its pipes, with the same chainages."""
+        return all(p.name in model.pipes and model.pipes[p.name].extent == p.extent for _, p, _ in self.pipes)
+
     def distance(self, pipe: str, chainage: float) -> float | None:
         """How far along the route a place on a pipe is, if it is on it."""
         if pipe not in self._by_pipe:
@@ -132,7 +136,7 @@ class RouteFinder:
 
     def between(self, path: Sequence[str], key: str = "output.path") -> list[Route]:
         """The shortest way through the nodes of ``path``, and its twins where mains lie side by side."""
-        known = {*self._model.junctions, *self._boundaries}
+        known = sorted({*self._model.junctions, *self._boundaries})
         if unknown := [node for node in path if node not in known]:
             raise InputError(*(Mistake(key, f'no node "{node}". {suggest(node, known)}') for node in unknown))
         legs = [leg for start, end in itertools.pairwise(path) for leg in self._shortest(start, end, key)]

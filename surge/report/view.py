@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from surge.model.device import Device
+from surge import units
+from surge.arrays import Floats
+from surge.model.device import Boundary, Device
 from surge.model.model import Model
+from surge.model.notice import Notice
 from surge.model.settings import Recording
 from surge.report.display import Display, verdict_word
 from surge.report.given_units import in_given_units
 from surge.report.route import Route, RouteFinder, distances
-from surge.steady.state import restated
+from surge.steady.state import SteadyState, restated
 from surge.studies.scenarios.running import ScenarioResult
+from surge.studies.verdict import LimitCheck, Status
 from surge.studies.workers.job import Summary, summary_of
 from surge.transient.results.envelopes import Extreme, PipeEnvelope
 from surge.transient.results.history import History
@@ -27,6 +31,9 @@ from surge.transient.simulate import march_again
 _EARLY_CROSSINGS = 16
 _QUIET = 0.03  # of a history's range
 _WORTH_A_CLOSE_UP = 0.3  # of the run
+
+Mark = tuple[Device, float, float]
+"""A device, and where it is drawn."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,21 +71,32 @@ class ScenarioView:
         return (result.worst_max_pressure, result.worst_min_pressure) if result.over_guesses else (None, None)
 
     @property
+    def status(self) -> Status:
+        return self.result.verdict.status
+
+    @property
     def verdict_word(self) -> str:
-        return verdict_word(self.result.verdict.status)
+        return verdict_word(self.status)
+
+    @property
+    def checks(self) -> dict[str, LimitCheck]:
+        """Under "max" and "min", for each side that has a limit."""
+        return {check.side: check for check in self.result.verdict.checks}
+
+    @property
+    def notices(self) -> list[Notice]:
+        """The reasons of its verdict, and then its other warnings."""
+        return [*self.result.verdict.reasons, *self.result.warnings]
 
     @cached_property
     def summaries(self) -> list[Summary]:
         """Of the run, and of its vessels and tanks in those over its guessed inputs."""
         corners = self.result.over_guesses.runs if self.result.over_guesses else ()
         own = summary_of(self.transient)
-        return [
-            own,
-            *(
-                replace(own, figures={**own.figures, **each.figures}, greatest_pressures=each.peaks)
-                for each in corners
-            ),
+        guessed = [
+            replace(own, figures={**own.figures, **c.figures}, greatest_pressures=c.peaks) for c in corners
         ]
+        return [own, *guessed]
 
     @cached_property
     def store_flows(self) -> dict[str, tuple[float, float]]:
@@ -104,10 +122,13 @@ class ScenarioView:
     @cached_property
     def routes(self) -> list[Route]:
         """The main route, and others that take in the worst places."""
-        transient = self.transient
-        worst = [*(check.governing for check in self.result.verdict.checks), *self.extremes]
+        return self.routes_past([*(check.governing for check in self.checks.values()), *self.extremes])
+
+    def routes_past(self, places: Iterable[Extreme]) -> list[Route]:
         moving = {id(device): device for _, device in self.events}.values()
-        return RouteFinder(self.model).chosen(transient.steady.flows, moving, [at.element for at in worst])
+        return RouteFinder(self.model).chosen(
+            self.transient.steady.flows, moving, [at.element for at in places]
+        )
 
     def along(self, route: Route) -> PipeEnvelope:
         """The envelopes of a route's pipes end to end, with the distance along it for chainage."""
@@ -118,6 +139,31 @@ class ScenarioView:
             pieces.append({name: values[:: 1 if leg.forward else -1] for name, values in columns.items()})
         joined: dict[str, Any] = {name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]}
         return PipeEnvelope(**joined)
+
+    def marks(self, route: Route) -> list[Mark]:
+        line = self.along(route)
+        return marks_along(self.transient.steady, route, line.chainage, line.elevation, self.display)
+
+    def lines(self, route: Route, columns: int) -> dict[str, list[float | None]]:
+        """The envelope along a route as heads, for a script to draw."""
+        line, shown = thinned(self.along(route), columns), self.json_numbers
+        return {
+            "x": shown(line.chainage, units.CHAINAGE),
+            "pipe": shown(line.elevation),
+            "steady": shown(line.steady_head),
+            "highest": shown(line.max_head),
+            "lowest": shown(line.min_head),
+            "upper": shown(line.elevation + line.max_allowed),
+            "lower": shown(line.elevation + line.min_allowed),
+            "vapour": shown(line.elevation + self.model.fluid.vapour_head),
+            "drained": shown(np.where(line.drained, line.elevation, np.nan)),
+        }
+
+    def json_numbers(self, values: Floats, dimension: units.Dimension = units.HEAD) -> list[float | None]:
+        """In the units of the display, with None for what is not finite."""
+        decimals = 3 if dimension in (units.HEAD, units.CHAINAGE) else 6
+        shown = np.round(self.display.value(values, dimension), decimals)
+        return [x if math.isfinite(x) else None for x in shown.tolist()]
 
     @cached_property
     def close_up(self) -> tuple[float, float] | None:
@@ -131,10 +177,10 @@ class ScenarioView:
             50 * transient.time_step,
             *(length for length in lengths if length < longest),
         )
-        astir = np.abs(history.values - history.values[-1]) > _QUIET * np.ptp(history.values, axis=0) + 1e-4
-        if not astir.any():
+        moving = np.abs(history.values - history.values[-1]) > _QUIET * np.ptp(history.values, axis=0) + 1e-4
+        if not moving.any():
             return None
-        settled = float(history.time[astir.any(axis=1)][-1]) - times[0]
+        settled = float(history.time[moving.any(axis=1)][-1]) - times[0]
         length = min(length, max(1.5 * settled, 50 * transient.time_step))
         if length >= longest:
             return None
@@ -145,6 +191,19 @@ class ScenarioView:
         run = self.transient
         steady = restated(run.steady, recording, duration=run.duration)
         return march_again(steady, run.grid.resolution, histories=True, on_block=on_block).history
+
+
+def marks_along(
+    state: SteadyState, route: Route, distance: Floats, elevation: Floats, display: Display
+) -> list[Mark]:
+    """Open water at its surface, and other devices on the pipe, in the units of the display."""
+    marks = []
+    for connection in state.network.connections:
+        if (at := route.distance_of(device := connection.device)) is not None:
+            is_water = isinstance(device, Boundary)
+            level = state.head[connection.a] if is_water else np.interp(at, distance, elevation)
+            marks.append((device, display.value(at, units.CHAINAGE), display.value(float(level), units.HEAD)))
+    return marks
 
 
 def thinned(envelope: PipeEnvelope, columns: int) -> PipeEnvelope:

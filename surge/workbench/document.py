@@ -33,9 +33,8 @@ class Document:
         self.id = uuid.uuid4().hex
         self.folder, self.name, self.path = folder, name, path
         self.is_borrowed, self._files = borrowed, files
-        self.text, self.case = text, self._loaded(text)
-        self.start = self.case
-        self.saved_text = text
+        self.text = self.saved_text = text
+        self.case = self.start = self._loaded(text)
         self.past: list[str] = []
         self.future: list[str] = []
         self._gesture: object = None
@@ -57,7 +56,7 @@ class Document:
         return self.text != self.saved_text
 
     @property
-    def is_overtaken(self) -> bool:
+    def is_changed_on_disk(self) -> bool:
         """Whether somebody else has changed its file."""
         return self.path is not None and self.path.is_file() and self.path.read_bytes() != self._on_disk
 
@@ -86,7 +85,7 @@ class Document:
 
     def as_on_disk(self) -> surge.Case:
         """From its file if that says the same, so that a report can name the file's checksum."""
-        is_filed = not (self.is_changed or self._files or self.is_overtaken)
+        is_filed = not (self.is_changed or self._files or self.is_changed_on_disk)
         return surge.load(self.path) if self.path and self.path.is_file() and is_filed else self.case
 
     def save(self, path: Path) -> None:
@@ -94,7 +93,7 @@ class Document:
         if path.suffix.lower() != ".toml":
             path = path.with_name(f"{path.name}.toml")
         is_own = self.path is not None and path.resolve() == self.path.resolve()
-        if path.exists() and (self.is_overtaken or not is_own):
+        if path.exists() and (self.is_changed_on_disk or not is_own):
             why = "has changed on disk since it was opened" if is_own else "exists"
             raise InputError(Mistake("", f"{why}, so it is not overwritten. Give another name.", path.name))
         text = self.text if self.is_borrowed else self.case.text(path.parent)

@@ -12,7 +12,6 @@ from surge import units
 from surge.errors import InputError, Mistake, SolverError
 from surge.model.device import NodeDevice, Placed
 from surge.model.paths import join_key, split_key
-from surge.report.display import Display
 from surge.studies.contents import Contents
 from surge.studies.sizing.result import StudyResult
 from surge.system.outline import BASE, PLACING_KEYS
@@ -42,33 +41,36 @@ class Editor:
             self._contents = case, self.scenario, case.contents(self.scenario)
         return self._contents[2]
 
-    def look_at(self, scenario: str) -> None:
-        """A change may do away with a standard scenario."""
-        self.scenario = scenario if scenario in self.document.case.scenarios else BASE
+    def do_scenario(self, name: str) -> None:
+        self.scenario = name
+        self.settle()
 
-    def select(self, element: str) -> None:
+    def do_scope(self, only_here: bool) -> None:
+        self.only_here = only_here
+
+    def do_select(self, element: str) -> None:
         self.contents.keys(element)
         self.selected, self.refused, self.mistakes = element, {}, ()
 
     def settle(self) -> None:
         """After a change that came from no form."""
-        self.look_at(self.scenario)
-        self.select(self.selected if self.selected in self.contents.elements else "limits")
+        self._check_scenario()
+        self.do_select(self.selected if self.selected in self.contents.elements else "limits")
 
-    def type(self, element: str, key: str, text: str, unit: str, gesture: object = None) -> None:
+    def do_type(self, element: str, key: str, text: str, unit: str, gesture: object = None) -> None:
         self._change(element, forms.typed(key, self.contents.keys(element)[key], text, unit), gesture)
 
-    def move(self, element: str, place: Json, gesture: object = None) -> None:
+    def do_move(self, element: str, place: Json, gesture: object = None) -> None:
         self._change(element, place, gesture)
 
-    def add(self, kind: str, place: Json) -> None:
+    def do_add(self, kind: str, place: Json) -> None:
         """A device that lacks a required value waits in its form until it has one."""
         table = self.contents.first_values(kind, **in_si(place)) | place
         taken = self.document.text + " ".join(self.contents.elements)
         name = next(name for count in itertools.count(1) if (name := f"{kind}_{count}") not in taken)
         self._change(join_key(kind, name), table, None)
 
-    def remove(self, element: str) -> None:
+    def do_remove(self, element: str) -> None:
         if self.contents.is_imported(element):
             self._change(element, {"in_service": False}, None)
             return
@@ -78,34 +80,52 @@ class Editor:
             self.document.change(text)
         self.settle()
 
-    def confirm(self, element: str, key: str) -> None:
+    def do_confirm(self, element: str, key: str) -> None:
         """A value is the user's own, and no longer assumed."""
         self.document.change(self.contents.unmarked(f"{element}.{key}"))
+
+    def do_text(self, text: str, before: str) -> None:
+        if before != self.document.text:
+            message = "The case was changed while you typed. Copy what you need, and press Revert."
+            raise InputError(Mistake("", message))
+        self.document.change(text.replace("\n", "\r\n") if "\r\n" in before else text)
+        self.settle()
+
+    def do_undo(self) -> None:
+        if not self.refused:
+            self.document.undo()
+        self.settle()
+
+    def do_redo(self) -> None:
+        self.document.redo()
+        self.settle()
 
     def apply(self, text: str, result: StudyResult) -> None:
         """Take the text of a design, and turn to what was sized, in a scenario that it was sized for."""
         self.document.change(text)
         if self.scenario not in result.scenarios and result.governing:
-            self.look_at(result.governing.scenario)
+            self.scenario = result.governing.scenario
         keys = [*result.design, *(each.key for each in result.particulars), self.selected]
         self.selected = join_key(*split_key(keys[0])[:2])
         self.settle()
 
-    def branch(self, name: str) -> None:
+    def do_branch(self, name: str) -> None:
         """Add a scenario that is based on the one in view, and direct changes to it."""
-        case = self.document.case
+        case, name = self.document.case, name.strip()
         if not name or name in case.scenarios:
             raise InputError(Mistake("", "Give a name that no other scenario has."))
         self.document.change(case.with_values({join_key("scenario", name, "based_on"): self.scenario}).text())
         self.scenario, self.only_here = name, True
         self.settle()
 
-    def form(self, display: Display, own_units: bool) -> Json:
-        return forms.form(self.contents, self.selected, self.refused, display, own_units)
+    def _check_scenario(self) -> None:
+        """A change may do away with a standard scenario."""
+        if self.scenario not in self.document.case.scenarios:
+            self.scenario = BASE
 
     def _change(self, element: str, values: Mapping[str, Any], gesture: object) -> None:
         if element != self.selected:
-            self.select(element)
+            self.do_select(element)
         rivals = PLACING_KEYS | {"chainage"} if PLACING_KEYS & values.keys() else set()
         others = {key: value for key, value in self.refused.items() if key not in {*values, *rivals}}
         self.mistakes = self._attempt(others | dict(values), gesture)
@@ -126,7 +146,7 @@ class Editor:
             self.document.change(self.document.case.text(values=dotted, scenario=scenario), gesture)
         except InputError as error:
             return error.mistakes
-        self.look_at(self.scenario)
+        self._check_scenario()
         return ()
 
 

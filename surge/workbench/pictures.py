@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from surge import units
-from surge.arrays import Floats
 from surge.model.device import Boundary, Device, LinkDevice, NodeDevice, Placed
 from surge.model.paths import join_key
 from surge.model.settings import Probe, Recording
 from surge.report.display import MOMENT, Display, described
+from surge.report.document.wave import waves
 from surge.report.route import Route, RouteFinder, node_of
-from surge.report.view import ScenarioView, thinned
+from surge.report.view import ScenarioView
 from surge.transient.results.envelopes import PipeEnvelope
 from surge.transient.results.history import thin
 from surge.workbench.forms import Json, symbol_of, words
@@ -36,10 +36,9 @@ class Picture(ScenarioView):
     @cached_property
     def choices(self) -> list[Route]:
         """They do not wait for the verdict, which may take further runs."""
-        finder, moving = RouteFinder(self.model), {id(device): device for _, device in self.events}.values()
         if self.path:
-            return finder.between(self.path, "path")
-        return finder.chosen(self.transient.steady.flows, moving, [at.element for at in self.extremes])
+            return RouteFinder(self.model).between(self.path, "path")
+        return self.routes_past(self.extremes)
 
     @cached_property
     def routes(self) -> list[Route]:
@@ -49,24 +48,8 @@ class Picture(ScenarioView):
     def is_network(self) -> bool:
         return len(self.model.pipes) >= _MAPPED_FROM
 
-    def numbers(self, values: Floats, dimension: units.Dimension = units.HEAD) -> list[float | None]:
-        shown = self.display.value(np.asarray(values, float), dimension)
-        decimals = 3 if dimension in (units.HEAD, units.CHAINAGE) else 6
-        return list(np.where(np.isfinite(shown), np.round(shown, decimals).astype(object), np.array(None)))
-
     def envelope(self, route: Route) -> Json:
-        line = thinned(self.along(route), _COLUMNS)
-        return {
-            "x": self.numbers(line.chainage, units.CHAINAGE),
-            "pipe": self.numbers(line.elevation),
-            "steady": self.numbers(line.steady_head),
-            "highest": self.numbers(line.max_head),
-            "lowest": self.numbers(line.min_head),
-            "upper": self.numbers(line.elevation + line.max_allowed),
-            "lower": self.numbers(line.elevation + line.min_allowed),
-            "vapour": self.numbers(line.elevation + self.model.fluid.vapour_head),
-            "drained": self.numbers(np.where(line.drained, line.elevation, np.nan)),
-        }
+        return self.lines(route, _COLUMNS)
 
     def profile(self) -> Json:
         route, display = self.routes[0], self.display
@@ -96,36 +79,13 @@ class Picture(ScenarioView):
                 }
                 for leg, pipe, start in route.pipes
             ],
-            "marks": self._marks(route, self.along(route)),
+            "marks": [_mark(*each) for each in self.marks(route) if each[0].symbol],
             "extremes": [display.text(at.pressure, units.PRESSURE) for at in self.extremes],
             "figures": {
                 join_key(each.device.kind, name): [_figure(*pair, display) for pair in each.figures.items()]
                 for name, each in self.transient.devices.items()
             },
         }
-
-    def _marks(self, route: Route, line: PipeEnvelope) -> list[Json]:
-        marks, heads = [], self.transient.steady.heads
-        for device in self.model.devices:
-            if device.symbol and (at := route.distance_of(device)) is not None:
-                is_water = isinstance(device, Boundary)
-                level = (
-                    heads[device.name] if is_water else float(np.interp(at, line.chainage, line.elevation))
-                )
-                marks.append(
-                    {
-                        "element": join_key(device.kind, device.name),
-                        "name": device.name,
-                        "kind": words(device.kind),
-                        "x": self.display.value(at, units.CHAINAGE),
-                        "y": self.display.value(level, units.HEAD),
-                        "atNodes": isinstance(device, NodeDevice),
-                        "moves": isinstance(device, NodeDevice)
-                        or (isinstance(device, Placed) and bool(device.pipe)),
-                        **symbol_of(device),
-                    }
-                )
-        return marks
 
     def history(self, place: Json) -> Json:
         """At a node, at a point on a pipe, or at a device wherever it now is, with that device's outputs."""
@@ -157,20 +117,18 @@ class Picture(ScenarioView):
             "title": title,
             "x": None if distance is None else display.value(distance, units.CHAINAGE),
             "on": {"element": join_key(*owner), "name": " ".join(owner).replace("_", " ")},
-            "time": self.numbers(time, MOMENT),
+            "time": self.json_numbers(time, MOMENT),
             "curves": [
                 {
                     "label": display.label(label, dimension),
                     "unit": display.symbol(dimension),
-                    "values": self.numbers(column, dimension),
+                    "values": self.json_numbers(column, dimension),
                 }
                 for (label, dimension, _), column in zip(curves, values.T, strict=True)
             ],
         }
 
     def wave(self) -> Json:
-        from surge.report.document.wave import waves
-
         return next(iter(waves([self])), {})
 
     def map(self) -> Json:
@@ -194,6 +152,20 @@ class Picture(ScenarioView):
             "devices": [(node, d.symbol.colour) for d in protection if d.symbol and (node := d.node)],
             "links": links,
         }
+
+
+def _mark(device: Device, x: float, y: float) -> Json:
+    at_nodes = isinstance(device, NodeDevice)
+    return {
+        "element": join_key(device.kind, device.name),
+        "name": device.name,
+        "kind": words(device.kind),
+        "x": x,
+        "y": y,
+        "atNodes": at_nodes,
+        "moves": at_nodes or (isinstance(device, Placed) and bool(device.pipe)),
+        **symbol_of(device),
+    }
 
 
 def _place_of(device: Device) -> Json:

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from surge.report.design_words import design_text
 from surge.report.display import Display, listed
-from surge.report.tables.design_tables import money
+from surge.report.tables.design_tables import left_out, money
 from surge.studies.sizing.equipment import Equipment
 from surge.studies.sizing.result import Sizing, StudyResult
 from surge.workbench.forms import Json, words
 
 
 def listing(sizing: Sizing, display: Display) -> Json:
-    bare = sizing.unprotected
-    found = {} if bare and bare.feasible else sizing.studies
-    reasons: dict[str, list[str]] = {}
-    for name, why in sizing.not_tried.items():
-        reasons.setdefault(display.sentence(why), []).append(words(name.replace("+", " and ")).lower())
-    notes = [f"Left out: {', '.join(names)}. {why}" for why, names in reasons.items()]
+    unprotected = sizing.unprotected
+    found = {} if unprotected and unprotected.feasible else sizing.studies
+    notes = []
+    for why, names in left_out(sizing).items():
+        options = ", ".join(words(name.replace("+", " and ")).lower() for name in names)
+        notes.append(f"Left out: {options}. {display.sentence(why)}")
     if sizing.not_judged:
         notes.append(f"Not judged, since they have protection of their own: {listed(sizing.not_judged)}.")
-    if bare and any(each.feasible and each.cost_is_rough for each in found.values()):
+    if unprotected and any(each.feasible and each.cost_is_rough for each in found.values()):
         notes.insert(0, "Costs marked ~ are rough guesses. State your own prices under [costs].")
     return {
         "heading": _heading(sizing, display),
@@ -29,13 +29,13 @@ def listing(sizing: Sizing, display: Display) -> Json:
 
 
 def _heading(sizing: Sizing, display: Display) -> str:
-    if not (bare := sizing.unprotected):
+    if not (unprotected := sizing.unprotected):
         return "The answers to the studies of this case."
-    if bare.feasible:
+    if unprotected.feasible:
         return "No further protection is needed: the case passes as it stands."
     if sizing.ranking:
         return "Protection is needed. The cheapest design comes first."
-    return " ".join(["No proposal will do.", *map(display.sentence, bare.obstacles)])
+    return " ".join(["No proposal will do.", *map(display.sentence, unprotected.obstacles)])
 
 
 def _row(name: str, result: StudyResult, sizing: Sizing, display: Display) -> Json:

@@ -145,10 +145,8 @@ class Results:
             return {}
         key, route = (view.start, view.scenario), picture.routes[0]
         result = self._ghosts.get(key) or view.start.simulate(view.scenario, progress=progress)
-        self._ghosts, pipes = {key: result}, result.transient.model.pipes
-        if any(
-            pipe.name not in pipes or pipes[pipe.name].extent != pipe.extent for _, pipe, _ in route.pipes
-        ):
+        self._ghosts = {key: result}
+        if not route.lies_in(result.transient.model):
             return {}
         return {"of": _ghost_key(view, picture), "lines": _picture_of(result, view).envelope(route)}
 

@@ -1,4 +1,7 @@
-"""One user's work, which every open tab shares. Each method that begins with ``do_`` answers the page."""
+"""One user's work, which every open tab shares.
+
+The page's commands are the methods that begin with ``do_``, here and in the ``Editor``.
+"""
 
 from __future__ import annotations
 
@@ -95,56 +98,11 @@ class Session:
     def do_create(self, wishes: Json, table: Json) -> Json:
         return self._begin(self.start.create(wishes, table))
 
-    def do_scenario(self, name: str) -> None:
-        self.editor.look_at(name)
-        self.editor.settle()
-
-    def do_branch(self, name: str) -> None:
-        self.editor.branch(name.strip())
-
-    def do_scope(self, only_here: bool) -> None:
-        self.editor.only_here = only_here
-
     def do_units(self, units: str) -> None:
         self._units = "us" if units == "us" else "metric"
 
     def do_path(self, nodes: list[str], route: int) -> None:
         self._path, self._route = tuple(nodes), int(route)
-
-    def do_select(self, element: str) -> None:
-        self.editor.select(element)
-
-    def do_type(self, element: str, key: str, text: str, unit: str, gesture: object = None) -> None:
-        self.editor.type(element, key, text, unit, gesture)
-
-    def do_move(self, element: str, place: Json, gesture: object = None) -> None:
-        self.editor.move(element, place, gesture)
-
-    def do_add(self, kind: str, place: Json) -> None:
-        self.editor.add(kind, place)
-
-    def do_confirm(self, element: str, key: str) -> None:
-        self.editor.confirm(element, key)
-
-    def do_remove(self, element: str) -> None:
-        self.editor.remove(element)
-
-    def do_text(self, text: str, before: str) -> None:
-        document = self.editor.document
-        if before != document.text:
-            message = "The case was changed while you typed. Copy what you need, and press Revert."
-            raise InputError(Mistake("", message))
-        document.change(text.replace("\n", "\r\n") if "\r\n" in document.text else text)
-        self.editor.settle()
-
-    def do_undo(self) -> None:
-        if not self.editor.refused:
-            self.editor.document.undo()
-        self.editor.settle()
-
-    def do_redo(self) -> None:
-        self.editor.document.redo()
-        self.editor.settle()
 
     def do_apply(self, name: str) -> None:
         self.editor.apply(*self.jobs.design(name, self.editor.document))
@@ -194,16 +152,17 @@ class Session:
 
     def _call(self, command: Json) -> object:
         arguments = {name: value for name, value in command.items() if name not in ("do", "id")}
-        return getattr(self, f"do_{command['do']}")(**arguments)
+        method = f"do_{command['do']}"
+        return getattr(self.editor if hasattr(Editor, method) else self, method)(**arguments)
 
     def _answer(self, batch: list[Json]) -> list[Json]:
         """Of several steps of one drag, only the last is taken."""
         answers: list[Json] = []
         self._reread()
         for command, following in zip(batch, [*batch[1:], {}], strict=False):
-            is_overtaken = command.get("gesture") and command["gesture"] == following.get("gesture")
+            is_superseded = command.get("gesture") and command["gesture"] == following.get("gesture")
             try:
-                answers.append({"value": None if is_overtaken else self._call(command)})
+                answers.append({"value": None if is_superseded else self._call(command)})
             except Exception as error:
                 answers.append({"mistakes": mistakes_of(error, Display(self._units))})
         return answers
@@ -230,6 +189,7 @@ class Session:
         document, contents = editor.document, editor.contents
         case, required = document.case, set(document.case.required)
         display = Display(self._units, contents.specific_weight)
+        is_in_own_units = self._units == _own_units(contents)
         groups: dict[str, list[list[str]]] = {}
         for kind, *name in map(split_key, dict.fromkeys([*contents.elements, editor.selected])):
             label = " ".join(name) or forms.words(kind)
@@ -244,7 +204,7 @@ class Session:
             "hasFile": document.path is not None,
             "text": document.text,
             "isChanged": document.is_changed,
-            "isOvertaken": document.is_overtaken,
+            "isOvertaken": document.is_changed_on_disk,
             "canUndo": bool(document.past or editor.refused),
             "canRedo": bool(document.future),
             "units": self._units,
@@ -255,7 +215,7 @@ class Session:
             "scenarios": [[name, title, name in required] for name, title in case.titles.items()],
             "palette": forms.palette(contents),
             "elements": groups,
-            "form": editor.form(display, self._units == _own_units(contents)),
+            "form": forms.form(contents, editor.selected, editor.refused, display, is_in_own_units),
             "mistakes": listed(editor.mistakes or editor.unreadable, display),
             "assumed": forms.links(contents.assumed),
             "proposals": self.jobs.proposals(document, display),

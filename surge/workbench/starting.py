@@ -22,7 +22,7 @@ from surge.readers.tables import route
 from surge.readers.tables.series import read_sheets
 from surge.readers.tables.sheet import column_letter
 from surge.readers.text import read_bytes, read_text
-from surge.report.display import METRIC
+from surge.report.display import Display
 from surge.workbench.document import Document
 from surge.workbench.forms import Json
 from surge.workbench.tasks import listed
@@ -100,7 +100,7 @@ class Start:
         try:
             draft = self._draft(wishes, table)
         except InputError as error:
-            shown["mistakes"] = listed(error.mistakes, METRIC)
+            shown["mistakes"] = listed(error.mistakes, Display())
         else:
             shown |= {"accounts": draft.accounts, "assumptions": draft.assumptions, "remarks": draft.remarks}
             if reading := draft.long_section:

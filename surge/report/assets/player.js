@@ -111,7 +111,7 @@
       ["Highest", outline.x, outline.highest, COLOURS.highest, 1.2],
       ["Lowest", outline.x, outline.lowest, COLOURS.lowest, 1.2],
       ["Steady (dashed)", outline.x, outline.steady, COLOURS.grey, 1, [6, 4]],
-      ["Upper limit (dash-dot)", outline.x, outline.limit, COLOURS.highest, 1, [9, 3, 2, 3]],
+      ["Upper limit (dash-dot)", outline.x, outline.upper, COLOURS.highest, 1, [9, 3, 2, 3]],
       ["Vapour (dotted)", outline.x, outline.vapour, COLOURS.vapour, 1.5, [2, 3]],
       ["Pipe", outline.x, outline.pipe, COLOURS.pipe, 2],
       ["Head now (bold)", probes.x, now, COLOURS.ink, 2.6],

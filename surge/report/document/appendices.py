@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from surge.model.model import Model
-from surge.report.design_basis import sized_models
 from surge.report.display import Display, listed
 from surge.report.document import provenance
 from surge.report.document.blocks import Block, Bullets, Drawing, Listing, Paragraph, Subheading, excerpt
@@ -17,11 +15,11 @@ from surge.report.document.first_page import MOST_TO_CONFIRM, MOST_TO_INSTALL, t
 from surge.report.document.study import Study
 from surge.report.document.words import capitalised, spoken, titles
 from surge.report.figures.design_charts import study_charts
-from surge.report.measured import measured_figure, measured_table, overlays
+from surge.report.figures.measured_figures import measured_figure
 from surge.report.tables import check_tables, design_tables, run_tables
 from surge.report.tables.device_words import device_digest
-from surge.report.tables.notices import ESTIMATED, grouped
-from surge.report.tables.table import Cell, Heading, Table
+from surge.report.tables.notices import grouped, warnings_among
+from surge.report.tables.table import Cell, Table
 from surge.studies.sizing.result import Sizing, StudyResult
 
 _MOST_OF_A_CODE = 8
@@ -32,11 +30,7 @@ _LONGEST_CASE = 200_000  # letters
 
 
 def scenarios(study: Study) -> Iterator[Block]:
-    headings: list[Heading] = [
-        "Scenario, with time step and duration",
-        "Result",
-        *run_tables.VERDICT_HEADINGS,
-    ]
+    headings = ["Scenario, with time step and duration", "Result", *run_tables.VERDICT_HEADINGS]
     for title, views in (
         ("The system as it stands", study.required),
         ("With the recommended design", study.design_views),
@@ -49,10 +43,7 @@ def scenarios(study: Study) -> Iterator[Block]:
         yield from excerpt(Table(title, headings, rows), _LONG_TABLE)
     for title, notices in (
         ("Why a scenario is no pass", {v.name: list(v.result.verdict.reasons) for v in study.all_views}),
-        (
-            "Warnings",
-            {v.name: [n for n in v.result.warnings if n.code != ESTIMATED] for v in study.all_views},
-        ),
+        ("Warnings", {v.name: warnings_among(v.result.warnings) for v in study.all_views}),
     ):
         found, more = grouped(notices, _MOST_OF_A_CODE, study.display)
         rows = [[g.code, g.elements, g.message, g.scenarios or study.views[0].name] for g in found]
@@ -84,10 +75,10 @@ def _titled(table: Table, study: Study) -> Iterator[Block]:
 
 
 def measured(study: Study) -> Iterator[Block]:
-    traces = overlays(study.views)
-    yield from excerpt(measured_table(traces))
-    for trace in traces[:_MOST_TRACES]:
-        yield Drawing.of("The measured trace beside the computed one", measured_figure, trace)
+    yield from excerpt(run_tables.measured_table(study.views))
+    traces = [(view, trace) for view in study.views for trace in view.result.measured.values()]
+    for view, trace in traces[:_MOST_TRACES]:
+        yield Drawing.of("The measured trace beside the computed one", measured_figure, view, trace)
 
 
 def sizing(study: Study) -> Iterator[Block]:
@@ -106,7 +97,7 @@ def sizing(study: Study) -> Iterator[Block]:
         yield Subheading(
             capitalised(spoken(result.study.title)) + ": recommended" * (is_recommended and study.is_sound)
         )
-        doubts = grouped({"": [notice for notice in result.notices if notice.code != ESTIMATED]}, 2)[0]
+        doubts = grouped({"": warnings_among(result.notices)}, 2, study.display)[0]
         remarks = design_tables.study_remarks(result, study.display)
         remarks += [f"{d.code}, {d.elements}: {d.message}" for d in doubts]
         yield Bullets([study.display.sentence(remark) for remark in remarks])
@@ -115,7 +106,7 @@ def sizing(study: Study) -> Iterator[Block]:
             if not ((is_recommended or sized.proposed) and table.title.startswith(("Vessel", "Scenarios"))):
                 yield from excerpt(table)
         if result.points and not sized.proposed:
-            yield Drawing(functools.partial(_charts, result, sized_models(sized), study.display))
+            yield Drawing(functools.partial(_charts, result, study.display))
 
 
 def _passed_over(sized: Sizing, display: Display) -> Table:
@@ -130,9 +121,9 @@ def _passed_over(sized: Sizing, display: Display) -> Table:
     return Table("Options that are not ranked", ["Option", "Result", "Why"], rows)
 
 
-def _charts(result: StudyResult, models: Mapping[str, Model], display: Display) -> list[tuple[Figure, str]]:
+def _charts(result: StudyResult, display: Display) -> list[tuple[Figure, str]]:
     caption = f"The designs that were tried: {spoken(result.study.title)}"
-    return [(figure, caption) for figure in study_charts(result, models, display).values()]
+    return [(figure, caption) for figure in study_charts(result, display).values()]
 
 
 def checks(study: Study) -> Iterator[Block]:
@@ -163,7 +154,7 @@ def forces(study: Study) -> Iterator[Block]:
             f"No forces are given for: {listed(left_out)}. Closed pipes are left out, and in a large network "
             "so are those with neither a profile nor bends."
         )
-    if doubts := grouped({name: each.notices for name, each in study.forces.items()}, 2)[0]:
+    if doubts := grouped({name: each.notices for name, each in study.forces.items()}, 2, study.display)[0]:
         yield Bullets([group.message for group in doubts])
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterator, Sequence
 
 from matplotlib.figure import Figure
 
 from surge import units
 from surge.model.project import Project
-from surge.report.display import significant, verdict_word
+from surge.report.design_basis import sole_limit
+from surge.report.display import significant, span_text
 from surge.report.document import system
 from surge.report.document.blocks import Block, Bullets, Drawing, Paragraph, Player, Subheading, excerpt
 from surge.report.document.conclusion import Conclusion
@@ -17,21 +17,21 @@ from surge.report.document.datasheet import vessel_tables
 from surge.report.document.equipment import in_words, items_of
 from surge.report.document.pipe_schedules import pipe_schedules
 from surge.report.document.provenance import CAVITATION, FRICTION
-from surge.report.document.ranking import worst_first
 from surge.report.document.study import Study
 from surge.report.document.valve_schedules import valve_schedules
 from surge.report.document.words import capitalised, event_of, faults, so_many, spoken, titles
 from surge.report.figures.envelope_figures import ranges_figure
 from surge.report.figures.map_figures import is_network, steady_map
+from surge.report.figures.scenario_figures import scenario_figures
 from surge.report.figures.steady_figures import grade_line_figure
-from surge.report.files.run_files import scenario_figures
+from surge.report.ranking import worst_first
 from surge.report.tables import run_tables
+from surge.report.tables.check_tables import status_word
 from surge.report.tables.design_tables import money
 from surge.report.tables.table import Cell, Heading, Table, headings_in
 from surge.report.view import ScenarioView
 from surge.studies.checks.result import TITLES
 from surge.studies.sizing.result import Sizing
-from surge.studies.sizing.study import LIMITS
 
 _MOST_ROWS = 20
 _MOST_FAILURES = 4
@@ -85,8 +85,8 @@ def basis(study: Study) -> Iterator[Block]:
 
 def method(study: Study) -> Iterator[Block]:
     settings, runs = study.final_views[0].model.settings, [view.transient for view in study.final_views]
-    steps = system.span_text([1e3 * run.time_step for run in runs], lambda ms: significant(ms, 2))
-    durations = system.span_text([run.duration for run in runs], lambda time: significant(time, 3))
+    steps = span_text([1e3 * run.time_step for run in runs], lambda ms: significant(ms, 2))
+    durations = span_text([run.duration for run in runs], lambda time: significant(time, 3))
     yield Paragraph(
         "The flow is taken as one-dimensional, in elastic pipes that are held rigidly. The steady state is "
         "solved by the gradient method, and the transient by the method of characteristics. The friction "
@@ -155,10 +155,7 @@ def schedules(study: Study) -> Iterator[Block]:
 
 def sign_off(study: Study) -> Iterator[Block]:
     project = study.case.header.project or Project()
-    rows = [
-        [role, name, "", ""]
-        for role, name in (("Prepared by", project.author), ("Checked by", project.checker))
-    ]
+    rows = [["Prepared by", project.author, "", ""], ["Checked by", project.checker, "", ""]]
     yield Paragraph("These results hold for the inputs and scenarios in this report, and for no others.")
     yield Table("", ["Role", "Name", "Signature", "Date"], rows)
 
@@ -168,18 +165,17 @@ def _named(some: Sequence[ScenarioView], views: Sequence[ScenarioView]) -> str:
 
 
 def scenario_drawing(view: ScenarioView) -> Drawing:
-    return Drawing(functools.partial(_captioned, view))
+    def figures() -> Iterator[tuple[Figure, str]]:
+        for name, figure in scenario_figures(view):
+            yield figure, f"{view.title}: {_CAPTIONS[name.rstrip('_0123456789')]}"
 
-
-def _captioned(view: ScenarioView) -> Iterator[tuple[Figure, str]]:
-    for name, figure in scenario_figures(view):
-        yield figure, f"{view.title}: {_CAPTIONS[name.rstrip('_0123456789')]}"
+    return Drawing(figures)
 
 
 def _verdicts(title: str, views: Sequence[ScenarioView]) -> Iterator[Block]:
     rows: list[list[Cell]] = []
     for view in views:
-        margins = {str(check.side): check.margin for check in view.result.verdict.checks}
+        margins = {side: check.margin for side, check in view.checks.items()}
         sides = zip(view.extremes, view.worst, ("max", "min"), strict=True)
         figures = [each for at, worst, side in sides for each in (at.pressure, worst, margins.get(side))]
         rows.append([event_of(view), view.verdict_word, *figures])
@@ -195,8 +191,8 @@ def _options(study: Study, sizing: Sizing) -> Iterator[Block]:
     chosen, rows = study.recommended if study.is_sound else None, list[list[Cell]]()
     for result in holding:
         size = in_words(items_of(result), study.display)
-        if set(result.study.limits) != set(LIMITS):
-            size += f", for the {'upper' if 'max_pressure' in result.study.limits else 'lower'} limit alone"
+        if limit := sole_limit(result):
+            size += f", for the {'upper' if limit == 'max_pressure' else 'lower'} limit alone"
         word = "rejected" if result.objections else "recommended" if result is chosen else "pass"
         cost = money(result.cost, result.cost_is_rough)
         texts = map(capitalised, (spoken(result.study.title), size))
@@ -224,10 +220,7 @@ def _checks_table(study: Study) -> Table:
     for name, title in TITLES.items():
         view = min(checked, key=lambda view: order.index(study.checks[view.name].checks[name].status))
         check = study.checks[view.name].checks[name]
-        word = verdict_word(check.status) if check.status == "fail" else check.status
-        rows.append([title, word, check.sentence(study.display.text), event_of(view)])
+        rows.append([title, status_word(check), check.sentence(study.display.text), event_of(view)])
     return Table(
-        f"Self-checks of {_named(checked, study.final_views)}",
-        ["Check", "Result", "Finding", "In"],
-        rows,
+        f"Self-checks of {_named(checked, study.final_views)}", ["Check", "Result", "Finding", "In"], rows
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -12,22 +12,13 @@ from surge.report.display import MOMENT, listed
 from surge.report.document.equipment import in_words, items_of
 from surge.report.document.pipe_schedules import wall_doubts
 from surge.report.document.provenance import assumed_values
-from surge.report.document.ranking import worst_first
 from surge.report.document.study import Study
-from surge.report.document.words import (
-    event_of,
-    faults,
-    in_a_row,
-    place_of,
-    so_many,
-    spoken,
-    titles,
-)
-from surge.report.tables.notices import ESTIMATED
+from surge.report.document.words import event_of, faults, in_a_row, place_of, so_many, spoken, titles
+from surge.report.ranking import SIDES, nearest_to_limit, worst_first
+from surge.report.tables.check_tables import doubtful_checks
+from surge.report.tables.notices import warnings_among
 from surge.report.view import ScenarioView
-from surge.studies.checks import Check
 from surge.studies.sizing.result import Sizing
-from surge.studies.verdict import LimitCheck
 
 _MOST_DESIGNS = 3
 _FAILED_CHECKS = {
@@ -56,7 +47,7 @@ def conclude(study: Study) -> Conclusion:
     failed = [c for each in study.checks.values() for c in each.checks.values() if c.status == "fail"]
     doubts = list(dict.fromkeys(_FAILED_CHECKS.get(check.name, "a self-check fails") for check in failed))
     doubts += wall_doubts(study.lengths)
-    statuses = {view.result.verdict.status for view in study.final_views}
+    statuses = {view.status for view in study.final_views}
     is_open = doubts or study.design_views or "unproven" in statuses
     tone = "fail" if "fail" in statuses else "open" if is_open else "pass"
     sentences = _as_it_stands(study), _advice(study), _outlook(study, doubts)
@@ -64,7 +55,7 @@ def conclude(study: Study) -> Conclusion:
 
 
 def _as_it_stands(study: Study) -> str:
-    views, counts = study.required, Counter(view.result.verdict.status for view in study.required)
+    views, counts = study.required, Counter(view.status for view in study.required)
     failed, unproven = counts["fail"], counts["unproven"]
     if not (failed or unproven):
         return f"The system stays within its pressure limits{_everywhere(views)}."
@@ -80,7 +71,7 @@ def _everywhere(views: Sequence[ScenarioView]) -> str:
 
 def _worst_faults(views: Sequence[ScenarioView], rather: Sequence[ScenarioView] = ()) -> str:
     failing = worst_first(_failing(views))
-    worst = min(failing, key=lambda view: (view.result.verdict.status != "fail", view not in rather))
+    worst = min(failing, key=lambda view: (view.status != "fail", view not in rather))
     return f"in {titles([worst])} " * (len(views) > 1) + faults(worst)
 
 
@@ -110,11 +101,10 @@ def _no_design(sizing: Sizing, study: Study) -> str:
 def _outlook(study: Study, doubts: Sequence[str]) -> str:
     final = study.final_views
     if _failing(final):
-        fails = any(view.result.verdict.status == "fail" for view in final)
+        fails = any(view.status == "fail" for view in final)
         if study.design_views:
-            return (
-                f"That is {'not enough' if fails else 'not yet shown to be enough'}: {_worst_faults(final)}."
-            )
+            state = "not enough" if fails else "not yet shown to be enough"
+            return f"That is {state}: {_worst_faults(final)}."
         if fails:
             return "The system should not be built or run in this form."
         return "The system should not be taken as safe until that is settled."
@@ -141,9 +131,10 @@ def _range(views: Sequence[ScenarioView]) -> str:
 
 def _findings(study: Study) -> Iterator[str]:
     display, design = study.display, study.recommended
-    yield from _extremes(
-        study.standing if design else study.required, "As it stands, the" if design else "The"
-    )
+    if design:
+        yield from _extremes(study.standing, "As it stands, the")
+    else:
+        yield from _extremes(study.required, "The")
     if design and study.sizing:
         yield from _extremes(study.design_views, "With the design, the")
         costs = [study.sizing.studies[name].cost for name in study.sizing.ranking]
@@ -172,14 +163,9 @@ def _findings(study: Study) -> Iterator[str]:
 def _extremes(views: Sequence[ScenarioView], opening: str) -> Iterator[str]:
     """For each side, the place that comes nearest to its limit; without a limit, the extreme."""
     views = worst_first(views)
-    for index, (side, word) in enumerate((("max", "upper"), ("min", "lower"))):
-        checks = [(c, view) for view in views for c in view.result.verdict.checks if c.side == side]
-        check: LimitCheck | None = None
-        if checks:
-            check, view = min(checks, key=lambda entry: round(entry[0].margin, 3))
-        else:
-            view = max(views, key=lambda view: view.extremes[index].pressure * (1 - 2 * index))
-        at, display = check.governing if check else view.extremes[index], view.display
+    for side, word, extreme in zip(SIDES, ("upper", "lower"), ("highest", "lowest"), strict=True):
+        view, at, check = nearest_to_limit(views, side)
+        display = view.display
         where = f"{display.text(at.pressure, units.PRESSURE)} at {place_of(at, view)}"
         where += f", after {display.text(at.time, MOMENT)}" if at.time else ", at the start"
         where += f", in {titles([view])}" * (len(views) > 1)
@@ -188,14 +174,14 @@ def _extremes(views: Sequence[ScenarioView], opening: str) -> Iterator[str]:
             outcome = f"holds with {margin} to spare" if check.holds else f"is broken by {margin}"
             yield f"{opening} {word} limit of {display.text(check.limit, units.PRESSURE)} {outcome}: {where}."
         else:
-            yield f"{opening} {('highest', 'lowest')[index]} pressure is {where}."
+            yield f"{opening} {extreme} pressure is {where}."
 
 
 def _cautions(study: Study) -> Iterator[str]:
     final = study.final_views
     if not any(view.events for view in study.views):
         yield "No scenario has a scheduled event, such as a pump trip or a valve closure."
-    if not any(check.side == "min" for view in final for check in view.result.verdict.checks):
+    if not any("min" in view.checks for view in final):
         yield "No lower limit is set, so low pressures are judged only against vapour pressure."
     if assumed := [words.lower() for words, _ in assumed_values(study)]:
         yield f"The verdict rests on values that are marked as assumed: {listed(assumed)}."
@@ -203,21 +189,17 @@ def _cautions(study: Study) -> Iterator[str]:
         yield study.display.sentence(notice.message)
     if study.recommended and (uncovered := _failing(study.not_redesigned)):
         yield f"These try other plant, are no pass, and were not run with the design: {titles(uncovered)}."
-    for status, word in (("fail", "FAILS"), ("warn", "warns")):
-        doubts: dict[str, list[tuple[ScenarioView, Check]]] = defaultdict(list)
-        for view in (view for view in final if view.name in study.checks):
-            for check in (each for each in study.checks[view.name].checks.values() if each.status == status):
-                doubts[check.title].append((view, check))
-        for title, [(view, check), *others] in doubts.items():
-            where = f"“{event_of(view)}”" + f" and {len(others)} more" * bool(others)
-            yield f"The self-check “{title}” {word} in {where}. {check.sentence(study.display.text)}"
+    checked = {view: study.checks[view.name] for view in final if view.name in study.checks}
+    for check, verb, (view, *others) in doubtful_checks(checked):
+        where = f"“{event_of(view)}”" + f" and {len(others)} more" * bool(others)
+        yield f"The self-check “{check.title}” {verb} in {where}. {check.sentence(study.display.text)}"
     for doubt in wall_doubts(study.lengths):
         yield f"The verdict does not judge the pipe's wall, and the schedules show that {doubt}."
     if not study.checks:
         yield "The self-checks were not run."
     notices = [notice for view in final for notice in view.result.warnings]
     notices += study.recommended.notices if study.recommended else ()
-    if codes := list(dict.fromkeys(spoken(each.code) for each in notices if each.code != ESTIMATED)):
+    if codes := list(dict.fromkeys(spoken(each.code) for each in warnings_among(notices))):
         yield f"The results carry warnings, which the appendices give in full: {', '.join(codes)}."
 
 

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 from surge import units
 from surge.constants import BAR
 from surge.devices.storage.vessel import Vessel
-from surge.report.display import PERCENT, significant, verdict_word
+from surge.report.display import PERCENT, span_text, verdict_word
 from surge.report.document.equipment import sheets_of
 from surge.report.document.study import Study
-from surge.report.document.system import span_text, where_text
+from surge.report.document.system import where_text
 from surge.report.document.words import titles
 from surge.report.figures.device_marks import kind_text
 from surge.report.tables.table import Cell, Table
@@ -54,8 +54,7 @@ def _entries(vessel: Vessel, views: Sequence[ScenarioView], sheet: Sheet) -> Ite
     results = [view.transient.devices[vessel.name] for view in views]
 
     def volume(value: float) -> str:
-        number = significant(display.value(value, units.VOLUME), 4 if value == total else 3)
-        return f"{number} {display.symbol(units.VOLUME)}"
+        return display.rounded(value, units.VOLUME, 4 if value == total else 3)
 
     def pressure(value: float) -> str:
         text = display.text(value, units.PRESSURE)
@@ -66,50 +65,42 @@ def _entries(vessel: Vessel, views: Sequence[ScenarioView], sheet: Sheet) -> Ite
     def bore(diameter: float | None, otherwise: str) -> str:
         return display.text(diameter, units.BORE) if diameter else otherwise
 
-    first, working = (
-        [r.figures[name] for r in results] for name in ("initial_air_volume_m3", "working_pressure_m")
-    )
+    first = [each.figures["initial_air_volume_m3"] for each in results]
+    working = [each.figures["working_pressure_m"] for each in results]
     air, most, drains = fluid.atmospheric_head, sheet["max_air_volume_m3"], "total_volume_m3" not in sheet
     total = vessel.volume or sheet.get("total_volume_m3") or most
     contents = [held * (head + air) for held, head in zip(first, working, strict=True)]
     reserve = 1 - most / total
 
     yield "Scenarios", titles(views) if len(views) <= 2 else str(len(views))
-    status = worst_status(view.result.verdict.status for view in views)
-    worst = [view for view in views if view.result.verdict.status == status]
+    status = worst_status(view.status for view in views)
+    worst = [view for view in views if view.status == status]
     yield "Result", status if status == "pass" else f"{verdict_word(status)}: in {titles(worst, 3)}"
     yield "Type", kind_text(vessel)
     yield "Place", where_text(vessel, display)
     shape = f"{vessel.shape or 'vertical'} cylinder, {bore(vessel.diameter, '')} across"
     yield "Shape", shape if vessel.diameter else "not given: the water level is held fixed"
-    needed = f", as needed for a {display.text(vessel.reserve, PERCENT)} reserve"
-    yield "Total volume", volume(total) + ("" if vessel.volume else needed)
+    wanted = display.text(vessel.reserve, PERCENT)
+    yield "Total volume", volume(total) + ("" if vessel.volume else f", as needed for a {wanted} reserve")
     yield "Air volume at steady state", span_text(first, volume)
     yield "Least air volume", volume(sheet["min_air_volume_m3"])
     yield "Greatest air volume", volume(most)
-    short = (
-        f", under the {display.text(vessel.reserve, PERCENT)} wanted"
-        if reserve < vessel.reserve - 1e-4
-        else ""
-    )
+    short = f", under the {wanted} wanted" if reserve < vessel.reserve - 1e-4 else ""
     left = f"{volume(total - most)}, or {100 * reserve:.0f} %{short}"
     yield "Water reserve", "none: the vessel DRAINS" if drains else left
     yield "Working pressure of the gas", span_text(working, pressure)
     is_one_charge = max(contents) - min(contents) <= _SAME_CHARGE * contents[0]
     precharges = [content / total - air for content in (contents[:1] if is_one_charge else contents)]
     sealed = getattr(vessel, "compression_volume", None)
-    yield (
-        "Precharge (vessel empty of water)",
-        "none: it is vented" if sealed else span_text(precharges, pressure),
-    )
+    precharge = "none: it is vented" if sealed else span_text(precharges, pressure)
+    yield "Precharge (vessel empty of water)", precharge
     varies = "set to the air volume anew in each scenario, as by a compressor"
     charge = "the same mass in every scenario" if is_one_charge else varies
     if is_one_charge and (stated := vars(results[0].device)).get("charge_pressure"):
         charge = f"{volume(stated['air_volume'])} at {pressure(stated['charge_pressure'])}; {charge}"
-    yield (
-        "Charge of gas",
-        f"{volume(sealed)} of free air, above the dipping tube's mouth" if sealed else charge,
-    )
+    if sealed:
+        charge = f"{volume(sealed)} of free air, above the dipping tube's mouth"
+    yield "Charge of gas", charge
     yield "Lowest gas pressure", pressure(sheet["min_gas_pressure_m"])
     yield "Highest gas pressure", pressure(sheet["max_gas_pressure_m"])
     yield "Design pressure", display.text(sheet["design_pressure_m"] * fluid.specific_weight, units.RATING)
@@ -127,7 +118,5 @@ def _entries(vessel: Vessel, views: Sequence[ScenarioView], sheet: Sheet) -> Ite
         yield f"Loss on {way}", display.text(losses[way], units.RESISTANCE) if losses[way] else "none"
         like = results[0].figures.get(f"equivalent_{way}_orifice_m")
         equivalent = f"{bore(like, '')} gives that whole loss at Cd {vessel.discharge_coefficient:g}"
-        yield (
-            f"Orifice for {way}",
-            bore(orifice, equivalent if like and getattr(vessel, f"{way}_loss") else "none"),
-        )
+        is_by_loss = like and getattr(vessel, f"{way}_loss")
+        yield f"Orifice for {way}", bore(orifice, equivalent if is_by_loss else "none")

@@ -11,20 +11,19 @@ from matplotlib.figure import Figure
 
 from surge.model.paths import split_key
 from surge.model.project import Project
-from surge.report.display import listed, significant
+from surge.report.display import listed
 from surge.report.document.blocks import Block, Drawing, Paragraph, Subheading
 from surge.report.document.conclusion import Conclusion
 from surge.report.document.provenance import assumed_values
-from surge.report.document.ranking import worst_first
 from surge.report.document.study import Study
 from surge.report.document.valve_schedules import typical_closures
 from surge.report.document.words import capitalised, in_a_row, place_of, so_many, spoken, titles
 from surge.report.figures.envelope_figures import lead_figure
+from surge.report.ranking import worst_first
 from surge.report.tables.table import Cell, Table
 from surge.sentences import worded
 from surge.studies.guesses import Guessed
 from surge.system.case import CaseFile
-from surge.units import Dimension
 
 MOST_TO_INSTALL, MOST_TO_CONFIRM = 6, 7
 
@@ -71,10 +70,8 @@ def _lead_figure(study: Study) -> Iterator[tuple[Figure, str]]:
     if study.recommended:
         without, label, beside = study.standing, "As it stands", " with the design, and in grey without it"
     else:
-        without, label = (
-            study.unprotected([v for v in final if v.events and v in study.standing]),
-            "Unprotected",
-        )
+        without = study.unprotected([view for view in final if view.events and view in study.standing])
+        label = "Unprotected"
         beside = ", and in grey with no protection" * bool(without)
     legs = final[0].routes[0].legs
     scope = f"over {so_many(len(final), len(final))}" if len(final) > 1 else f"in {titles(final)}"
@@ -90,31 +87,20 @@ def to_confirm(study: Study) -> Table:
     """What surge has guessed, and what the case marks as assumed."""
     display, guesses = study.display, dict[tuple[str, str], Guessed]()
 
-    def rough(si: float, dimension: Dimension) -> str:
-        return f"{significant(display.value(si, dimension), 3)} {display.symbol(dimension)}".strip()
-
     for view in worst_first(study.final_views):
         for guess in view.result.over_guesses.guesses if view.result.over_guesses else ():
             guesses.setdefault((guess.what, guess.owner), guess)
     alike: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for each in guesses.values():
-        alike[each.what, worded(each.taken, rough), worded(each.span, rough)].append(
+        alike[each.what, worded(each.taken, display.rounded), worded(each.span, display.rounded)].append(
             f"{split_key(each.name)[0]} " * each.is_of_device + each.owner
         )
-    rows: list[list[Cell]] = [
-        [
-            capitalised(spoken(text))
-            for text in (f"{what} of {listed(owners, 3)}", taken, f"Estimate; also tried: {span}")
-        ]
-        for (what, taken, span), owners in alike.items()
-    ]
-    rows += [
-        [
-            f"Reverse velocity of the check valve at “{spoken(name)}”",
-            worded(point, rough),
-            "Typical of its type",
-        ]
-        for name, point in typical_closures(study.final_views)
-    ]
+    rows: list[list[Cell]] = []
+    for (what, taken, span), owners in alike.items():
+        texts = f"{what} of {listed(owners, 3)}", taken, f"Estimate; also tried: {span}"
+        rows.append([capitalised(spoken(text)) for text in texts])
+    for name, point in typical_closures(study.final_views):
+        figure = f"Reverse velocity of the check valve at “{spoken(name)}”"
+        rows.append([figure, worded(point, display.rounded), "Typical of its type"])
     rows += [[words, capitalised(value), "Assumed"] for words, value in assumed_values(study)]
     return Table("Figures to confirm", ["Figure", "Taken as", "Basis"], rows)

@@ -8,7 +8,7 @@ from surge import units
 from surge.hydraulics.pipe_classes import COLLAPSE_FACTOR, PVC_FATIGUE_RANGE
 from surge.report.display import significant
 from surge.report.document.blocks import Block, Paragraph, Subheading, excerpt
-from surge.report.document.system import make_text
+from surge.report.document.system import specification_text
 from surge.report.tables.table import Cell, Heading, Table, headings_in
 from surge.studies.class_schedule import Length
 
@@ -72,7 +72,7 @@ def class_table(lengths: Sequence[Length]) -> Table:
     rows: list[list[Cell]] = [
         [
             *_place(e),
-            make_text(e.spec),
+            specification_text(e.spec),
             *(e.rating, e.highest, e.lowest, e.class_needed or f"over {e.classes[-1]}"),
             *(e.worst_highest, e.worst_lowest, e.worst_class_needed or f"over {e.classes[-1]}"),
         ]
@@ -107,7 +107,7 @@ def fatigue_table(lengths: Sequence[Length]) -> Table:
     headings: list[Heading] = [*_PLACE, *headings_in(units.PRESSURE, "Rating", "Range", "Allowed"), "Result"]
     rows: list[list[Cell]] = []
     for each in filter(_is_pvc, lengths):
-        word = "no rating" if not each.rating else "CHECK" if _tires(each) else "safe"
+        word = "no rating" if not each.rating else "CHECK" if _is_fatigued(each) else "safe"
         rows.append(
             [*_place(each), each.rating, each.swing, each.rating and PVC_FATIGUE_RANGE * each.rating, word]
         )
@@ -118,7 +118,7 @@ def wall_doubts(lengths: Sequence[Length]) -> Iterator[str]:
     """Clauses for what the verdict does not judge."""
     if any(each.collapse_factor and each.collapse_factor < COLLAPSE_FACTOR for each in lengths):
         yield "a thin wall may collapse under suction"
-    if any(map(_tires, filter(_is_pvc, lengths))):
+    if any(map(_is_fatigued, filter(_is_pvc, lengths))):
         yield "the range of pressure may fatigue the PVC"
 
 
@@ -126,7 +126,7 @@ def _is_pvc(length: Length) -> bool:
     return bool(length.spec.made_of and length.spec.made_of.name == "pvc")
 
 
-def _tires(length: Length) -> bool:
+def _is_fatigued(length: Length) -> bool:
     return bool(length.rating and length.swing > PVC_FATIGUE_RANGE * length.rating)
 
 

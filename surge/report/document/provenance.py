@@ -15,7 +15,7 @@ from typing import Any
 
 from surge import units
 from surge.model.keys import Number, keys_of
-from surge.model.paths import Tables, join_key, split_key
+from surge.model.paths import Tables, join_key, split_key, value_at
 from surge.report.display import HOURS, PERCENT, listed, plain, significant, unit_symbol
 from surge.report.document.study import Request, Study
 from surge.report.document.words import capitalised, spoken
@@ -57,17 +57,16 @@ def assumption_table(study: Study) -> Table:
     settings, fluid, limits = view.model.settings, view.model.fluid, view.model.limits
     of_water, no_limit = "ESTIMATED: water at that temperature", "none, or each pipe's own"
     site = "the altitude of the highest pipe" if fluid.estimated_altitude else "sea level"
+    atmosphere = display.text(fluid.atmospheric_head, units.PRESSURE)
+    of_air = f"ESTIMATED: at {'the given altitude' if 'altitude' in given.get('fluid', {}) else site}"
+    duration = display.text(view.transient.duration, units.TIME)
     entries = [
         ("fluid.temperature", display.text(fluid.temperature, units.TEMPERATURE), "ESTIMATED"),
         ("fluid.density", display.text(fluid.density, units.DENSITY), of_water),
         ("fluid.viscosity", display.text(fluid.viscosity, units.VISCOSITY), of_water),
         ("fluid.bulk_modulus", display.text(fluid.bulk_modulus, units.STRESS), of_water),
         ("fluid.vapour_pressure", f"{display.text(fluid.vapour_head, units.PRESSURE)}, gauge", of_water),
-        (
-            "fluid.atmospheric_pressure",
-            f"{display.text(fluid.atmospheric_head, units.PRESSURE)}, absolute",
-            f"ESTIMATED: at {'the given altitude' if 'altitude' in given.get('fluid', {}) else site}",
-        ),
+        ("fluid.atmospheric_pressure", f"{atmosphere}, absolute", of_air),
         ("fluid.gravity", display.text(fluid.gravity, units.ACCELERATION), "default"),
         *(
             (f"limits.{name}", no_limit if limit is None else display.text(limit, units.PRESSURE), "not set")
@@ -80,11 +79,7 @@ def assumption_table(study: Study) -> Table:
         ("settings.friction", f"the factor {FRICTION[settings.friction]}", "default"),
         ("settings.demand", _DEMAND[settings.demand], "default"),
         ("settings.time_step", f"{significant(view.transient.time_step * 1e3)} ms", "chosen"),
-        (
-            "settings.duration",
-            display.text(view.transient.duration, units.TIME),
-            "until the extremes had passed",
-        ),
+        ("settings.duration", duration, "until the extremes had passed"),
         ("settings.wave_speed_tolerance", display.text(settings.wave_speed_tolerance, PERCENT), "default"),
     ]
     if settings.start_time:
@@ -103,17 +98,16 @@ def assumption_table(study: Study) -> Table:
 def assumed_values(study: Study) -> list[tuple[str, str]]:
     """The keys that the case marks as assumed, in words, each with its value as the case writes it."""
     found, keys = [], assumed_keys(study.case)
-    values = dict(_leaves(tomllib.loads(study.case.text))) if keys else {}
+    values = tomllib.loads(study.case.text) if keys else {}
     for key in keys:
         *owner, name = path = split_key(key)
         words = _IN_WORDS.get(name) or capitalised(spoken(name))
         if len(owner) > 1:
+            kind, element = owner[:2]
             words += (
-                f" of {spoken(owner[0])} “{spoken(owner[1])}”"
-                if owner[0] != "defaults"
-                else f" of each {owner[1]}"
+                f" of each {element}" if kind == "defaults" else f" of {spoken(kind)} “{spoken(element)}”"
             )
-        table, value = study.case.base.tables.get(path[:-1]), values.get(key)
+        table, value = study.case.base.tables.get(path[:-1]), value_at(values, path)
         declared = keys_of(table.element).get(name) if table else None
         if declared and isinstance(declared.value_type, Number):
             if isinstance(value, int | float):
@@ -142,23 +136,21 @@ def estimate_table(study: Study) -> Table:
 
 def scenario_table(study: Study) -> Table:
     """What each scenario lays over the case."""
-    changes = [_changes(study.case, name) for name in study.by_name]
-    names = [
-        (name, v.title if name == v.name else f"The same as {v.name}") for name, v in study.by_name.items()
-    ]
+    rows = []
+    for name, view in study.by_name.items():
+        title = view.title if name == view.name else f"The same as {view.name}"
+        rows.append([name, title, _as_text(_changes(study.case, name))])
     if study.recommended:
         designs = study.recommended.values
         for values in {repr(values): values for values in designs.values()}.values():
             over = [scenario for scenario in designs if designs[scenario] == values]
-            names.append(("design", f"Laid over {listed(over, 3)}"))
-            changes.append(dict(values))
-    rows = []
-    for name, overlay in zip(names, changes, strict=True):
-        text = "; ".join(
-            f"{key} = {_toml(value)}" for key, value in _leaves(overlay, quote=False) if key != "title"
-        )
-        rows.append([*name, plain(text, _LONGEST_CHANGE) or "nothing"])
+            rows.append(["design", f"Laid over {listed(over, 3)}", _as_text(values)])
     return Table("What each scenario changes", ["Scenario", "Title", "Changes"], rows)
+
+
+def _as_text(changes: Mapping[str, Any]) -> str:
+    text = "; ".join(f"{key} = {_toml(value)}" for key, value in _leaves(changes) if key != "title")
+    return plain(text, _LONGEST_CHANGE) or "nothing"
 
 
 def _changes(case: CaseFile, name: str) -> Tables:
@@ -204,13 +196,12 @@ def path_hider(case: CaseFile) -> Callable[[str], str]:
     return (lambda text: re.sub(pattern, "", text)) if pattern else str
 
 
-def _leaves(tables: Mapping[str, Any], quote: bool = True) -> Iterator[tuple[str, Any]]:
+def _leaves(tables: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for name, value in tables.items():
-        key = join_key(name) if quote else name
         if isinstance(value, dict):
-            yield from ((f"{key}.{inner}", leaf) for inner, leaf in _leaves(value, quote))
+            yield from ((f"{name}.{inner}", leaf) for inner, leaf in _leaves(value))
         else:
-            yield key, value
+            yield name, value
 
 
 def _toml(value: Any) -> str:

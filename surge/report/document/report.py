@@ -53,7 +53,7 @@ class Report:
             "report": str(self.page),
             "document": str(self.document),
             "workbook": str(self.workbook),
-            "verdict": worst_status(view.result.verdict.status for view in study.required),
+            "verdict": worst_status(view.status for view in study.required),
             "passes": self.passes,
             "conclusion": conclusion.headline,
             "findings": list(conclusion.findings),

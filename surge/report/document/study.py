@@ -11,11 +11,11 @@ from typing import Any
 
 from surge.errors import InputError, SolverError, SurgeError
 from surge.model.model import Model
-from surge.report.design_basis import display_of, sized_models, sized_variables
+from surge.report.design_basis import sizing_display, sole_limit
 from surge.report.display import Display
 from surge.report.document.equipment import install_table, protection
-from surge.report.document.ranking import governing, worst_first
 from surge.report.document.words import PROTECTED, capitalised, spoken
+from surge.report.ranking import governing, worst_first
 from surge.report.tables.table import Table
 from surge.report.view import ScenarioView
 from surge.studies.checks import Check, ScenarioChecks, check_scenario
@@ -28,7 +28,6 @@ from surge.studies.scenarios.twins import same_plant, same_run, stores_of, twins
 from surge.studies.sizing.equipment import Equipment
 from surge.studies.sizing.result import Sizing, StudyResult
 from surge.studies.sizing.run import size
-from surge.studies.sizing.study import LIMITS
 from surge.studies.verdict import steady_reasons
 from surge.studies.workers.sharing import side_by_side
 from surge.system.case import CaseFile
@@ -181,8 +180,7 @@ def carry_out(case: CaseFile, request: Request) -> Study:
         if request.scheduler or case.work.get("sizing"):  # otherwise the case ran, and is worth reporting
             raise
         sized, why_not, refusal = None, "Protection could not be proposed.", str(error)
-    of_sizing = sized_models(sized) if sized else {}
-    display = display_of((models | of_sizing).values(), sized_variables(sized) if sized else ())
+    display = sizing_display(sized, models) if sized else Display.of(*models.values())
     views = {
         name: ScenarioView(result, display, _title(case, run_as, name)) for name, result in results.items()
     }
@@ -247,7 +245,7 @@ def _recommended(sizing: Sizing) -> StudyResult | None:
     ranked = [sizing.studies[name] for name in sizing.ranking]
     if sizing.proposed:
         return next(iter(ranked), None)
-    sound = [each for each in ranked if set(each.study.limits) == set(LIMITS)]
+    sound = [each for each in ranked if not sole_limit(each)]
     return min(
         sound, key=lambda each: (-len(each.values), not each.robustness, each.cost or 1e300), default=None
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from surge.model.device import PLACE_KEYS, Device, LinkDevice, NodeDevice, Opera
 from surge.model.keys import ListOf, Nested, Number, OneOf, Series, ValueType, keys_of
 from surge.model.network import wire
 from surge.model.pipe import PipeSpecification
-from surge.report.display import PERCENT, Display, plain
+from surge.report.display import PERCENT, Display, plain, span_text
 from surge.report.figures import style
 from surge.report.figures.device_marks import kind_text
 from surge.report.tables.table import Cell, Heading, Table, headings_in
@@ -41,19 +41,11 @@ def where_text(device: Device, display: Display) -> str:
     return str(device.node) if isinstance(device, NodeDevice) else ""
 
 
-def make_text(spec: PipeSpecification) -> str:
-    words = (
-        spec.made_of
-        and (name.upper() if (name := spec.made_of.name).startswith(("pe", "pvc", "grp")) else name),
-        spec.nominal_size,
-        spec.pipe_class,
-        spec.sdr and f"SDR {spec.sdr:g}",
-    )
+def specification_text(spec: PipeSpecification) -> str:
+    name = spec.made_of.name if spec.made_of else ""
+    material = name.upper() if name.startswith(("pe", "pvc", "grp")) else name
+    words = (material, spec.nominal_size, spec.pipe_class, spec.sdr and f"SDR {spec.sdr:g}")
     return " ".join(str(word).replace("_", " ") for word in words if word)
-
-
-def span_text(values: Sequence[float], show: Callable[[float], str]) -> str:
-    return " to ".join(dict.fromkeys(map(show, (min(values), max(values)))))
 
 
 def at_work(views: Sequence[ScenarioView]) -> ScenarioView:
@@ -111,7 +103,7 @@ def pipe_table(view: ScenarioView) -> Table:
                 limits.lower[first],
                 limits.upper[first],
             )
-            rows.append([name, make_text(spec), _friction_text(spec, display), *map(float, numbers)])
+            rows.append([name, specification_text(spec), _friction_text(spec, display), *map(float, numbers)])
     headings: list[Heading] = [
         "Pipe",
         "Make",

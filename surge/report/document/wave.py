@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,9 +13,8 @@ from surge.arrays import Floats, Ints
 from surge.model.device import LinkDevice
 from surge.model.settings import Probe, Recording
 from surge.report.display import plain
-from surge.report.figures.device_marks import marks_along
 from surge.report.route import Route
-from surge.report.view import ScenarioView, thinned
+from surge.report.view import ScenarioView
 from surge.transient.results.drained import drained_spans
 from surge.transient.results.history import History
 from surge.transient.run import Run
@@ -41,47 +39,30 @@ def waves(views: Sequence[ScenarioView]) -> list[dict[str, Any]]:
 
 def _wave(view: ScenarioView, probes: list[tuple[float, Probe]], values: int) -> dict[str, Any]:
     route, display, dt = view.routes[0], view.display, view.transient.time_step
-    envelope = view.along(route)
     steps = _frame_steps(view, route, min(_MOST_FRAMES, values // len(probes)))
     heads = display.value(_heads(view, [probe for _, probe in probes], steps), units.HEAD)
     low, scale = float(heads.min()), max(float(np.ptp(heads)), 1e-6) / _LEVELS
-    outline = thinned(envelope, 200)
-
-    def shown(numbers: Floats, dimension: units.Dimension = units.HEAD) -> list[float | None]:
-        return [
-            x if math.isfinite(x) else None for x in np.round(display.value(numbers, dimension), 3).tolist()
-        ]
 
     def at_probes(name: str) -> list[float | None]:
         found = ((probe.chainage, view.envelopes[probe.pipe]) for _, probe in probes)
-        return shown(np.array([np.interp(at, e.chainage, getattr(e, name)) for at, e in found]))
+        return view.json_numbers(np.array([np.interp(at, e.chainage, getattr(e, name)) for at, e in found]))
 
     pipe = at_probes("elevation")
     pressures = heads - np.array(pipe)
-    marks = marks_along(view.transient.steady, route, envelope.chainage, envelope.elevation, display)
+    marks = view.marks(route)[:_MOST_JOINTS]
     return {
         "title": plain(view.title, 80),
         "axis": display.label(route.axis_name, units.CHAINAGE),
         "units": {"length": display.symbol(units.HEAD), "pressure": display.symbol(units.PRESSURE)},
         "pressureOfHead": display.value(1.0, units.PRESSURE) / display.value(1.0, units.HEAD),
-        "outline": {
-            "x": shown(outline.chainage, units.CHAINAGE),
-            "pipe": shown(outline.elevation),
-            "steady": shown(outline.steady_head),
-            "highest": shown(outline.max_head),
-            "lowest": shown(outline.min_head),
-            "limit": shown(outline.elevation + outline.max_allowed),
-            "vapour": shown(outline.elevation + view.model.fluid.vapour_head),
-        },
+        "outline": view.lines(route, 200),
         "probes": {
-            "x": shown(np.array([distance for distance, _ in probes]), units.CHAINAGE),
+            "x": view.json_numbers(np.array([distance for distance, _ in probes]), units.CHAINAGE),
             "pipe": pipe,
             "highest": at_probes("max_head"),
             "lowest": at_probes("min_head"),
         },
-        "marks": [
-            [plain(device.name, 18), round(x, 2), round(y, 2)] for device, x, y in marks[:_MOST_JOINTS]
-        ],
+        "marks": [[plain(device.name, 18), round(x, 2), round(y, 2)] for device, x, y in marks],
         "times": np.round(steps * dt, 5).tolist(),
         "extremes": {  # the frame and the probe of each
             "highest": divmod(int(pressures.argmax()), len(probes)),

@@ -14,9 +14,8 @@ TEXT_WIDTH = Mm(174)
 _INK, _GREY, _RULE, _NAVY = "1F2933", "5F6C7B", "D9DEE4", "12405E"
 _MARKS = {"pass": "00694C", "fail": "B33F00", "warn": "8A5A00"}
 _FINDINGS = {"pass": ("00694C", "E6F5F0"), "fail": ("B33F00", "FCEBDF"), "open": ("0072B2", "E7F2F9")}
-_PARAGRAPHS: dict[
-    str, tuple[float, bool, str, float, float]
-] = {  # size, bold, colour, space before and after
+# The size, whether it is bold, the colour, and the space before and after.
+_PARAGRAPHS: dict[str, tuple[float, bool, str, float, float]] = {
     "Normal": (9.5, False, _INK, 0, 6),
     "Title": (22, True, _NAVY, 0, 6),
     "Subtitle": (10, True, _GREY, 0, 0),
@@ -49,10 +48,9 @@ def set_up(file: Any) -> dict[str, str]:
     page.left_margin = page.right_margin = page.bottom_margin = Mm(18)
     page.top_margin = Mm(15)
     for name, (size, bold, colour, before, after) in _PARAGRAPHS.items():
-        is_known = name in file.styles
-        styles[name] = style = (
-            file.styles[name] if is_known else file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
-        )
+        if name not in file.styles:
+            file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
+        styles[name] = style = file.styles[name]
         for unwanted in style.element.xpath(
             "w:rPr | w:pPr/w:pBdr | w:pPr/w:tabs | w:pPr/w:contextualSpacing"
         ):
@@ -61,15 +59,8 @@ def set_up(file: Any) -> dict[str, str]:
             line, fill = _FINDINGS[name.split()[1]]
             borders = append(layout := style.element.get_or_add_pPr(), "pBdr")
             for side in ("top", "left", "bottom", "right"):
-                is_bar = side == "left"
-                append(
-                    borders,
-                    side,
-                    val="single",
-                    sz=24 if is_bar else 4,
-                    space=4,
-                    color=line if is_bar else fill,
-                )
+                width, edge = (24, line) if side == "left" else (4, fill)
+                append(borders, side, val="single", sz=width, space=4, color=edge)
             append(layout, "shd", val="clear", color="auto", fill=fill)
             style.paragraph_format.left_indent = style.paragraph_format.right_indent = Mm(2)
         font, spacing = style.font, style.paragraph_format

@@ -58,20 +58,12 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def in_a_row(phrases: Sequence[str]) -> str:
+def in_a_row(phrases: Sequence[str], last: str = " and ") -> str:
     """
-    >>> in_a_row(["a", "b", "c"]), in_a_row(["a"])
-    ('a, b and c', 'a')
+    >>> in_a_row(["a", "b", "c"]), in_a_row(["a"]), in_a_row(["it rises and falls", "it parts"], ", and ")
+    ('a, b and c', 'a', 'it rises and falls, and it parts')
     """
-    return " and ".join(filter(None, (", ".join(phrases[:-1]), *phrases[-1:])))
-
-
-def clauses_text(clauses: Sequence[str]) -> str:
-    """
-    >>> clauses_text(["it rises and falls", "it parts"])
-    'it rises and falls, and it parts'
-    """
-    return ", and ".join(filter(None, (", ".join(clauses[:-1]), *clauses[-1:])))
+    return last.join(filter(None, (", ".join(phrases[:-1]), *phrases[-1:])))
 
 
 def so_many(some: int, count: int) -> str:
@@ -112,7 +104,7 @@ def faults(view: ScenarioView) -> str:
     if verdict.status == "fail":  # that a figure may rescue it is for the engineer
         reasons.pop(RESTS_ON_GUESS, None)
     clauses += [_clause(reason, view) for reason in reversed(reasons.values())]
-    return clauses_text(clauses[:_MOST_FAULTS])
+    return in_a_row(clauses[:_MOST_FAULTS], ", and ")
 
 
 def _clause(reason: Notice, view: ScenarioView) -> str:

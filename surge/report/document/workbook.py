@@ -13,6 +13,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from surge.errors import InputError, Mistake
+from surge.model.notice import Notice
 from surge.report.display import Display, plain
 from surge.report.document import provenance, system
 from surge.report.document.conclusion import Conclusion
@@ -22,7 +23,6 @@ from surge.report.document.pipe_schedules import class_table, collapse_table, fa
 from surge.report.document.study import Study
 from surge.report.document.valve_schedules import air_valve_table, check_valve_table
 from surge.report.files.folder import file_stems
-from surge.report.measured import measured_table, overlays
 from surge.report.tables import check_tables, design_tables, run_tables
 from surge.report.tables.notices import notice_table
 from surge.report.tables.table import Cell, Table, looks_like_formula
@@ -60,7 +60,7 @@ def _sheets(study: Study, conclusion: Conclusion, command: str) -> Iterator[tupl
     lines = [study.case.header.title, conclusion.headline, *conclusion.findings, *conclusion.cautions, _NOTE]
     yield "Summary", [run_tables.summary_table(views)]
     yield "Conclusion", [Table("", ["Conclusion"], [[line] for line in lines if line])]
-    notices = {view.name: (*view.result.verdict.reasons, *view.result.warnings) for view in views}
+    notices: dict[str, Sequence[Notice]] = {view.name: view.notices for view in views}
     if study.sizing:
         notices |= {f"sizing: {name}": result.notices for name, result in study.sizing.studies.items()}
     notices |= {f"forces: {name}": forces.notices for name, forces in study.forces.items()}
@@ -89,13 +89,11 @@ def _sheets(study: Study, conclusion: Conclusion, command: str) -> Iterator[tupl
     yield "Self-checks", [check_tables.summary_table(study.checks), *checks]
     yield "Forces", [check_tables.run_forces_table(study.forces)]
     yield "Thrusts", [check_tables.thrusts_table(study.forces)]
-    yield "Measured", [measured_table(overlays(study.views))]
+    yield "Measured", [run_tables.measured_table(study.views)]
     drawn = study.drawn_views
     yield "Cavities", [run_tables.cavity_table(views)]
-    yield (
-        "Grid",
-        [run_tables.grid_table(drawn[: max(1, _ENVELOPE_ROWS // 4 // max(1, len(first.model.pipes)))])],
-    )
+    most = max(1, _ENVELOPE_ROWS // 4 // max(1, len(first.model.pipes)))
+    yield "Grid", [run_tables.grid_table(drawn[:most])]
     assumed = (to_confirm, provenance.estimate_table, provenance.assumption_table, provenance.scenario_table)
     yield "Assumptions", [spec(study) for spec in assumed]
     repeat = Table("To repeat the study", ["Command"], [[command]])
@@ -107,11 +105,8 @@ def _sheets(study: Study, conclusion: Conclusion, command: str) -> Iterator[tupl
     for view in (view for view in views if view in drawn):
         stem, channels = stems[shortened[view]][: _LONGEST_STEM + 3], len(view.transient.history.channels) + 1
         rows = min(_MOST_HISTORY_ROWS, max(200, _HISTORY_VALUES / len(drawn) / channels))
-        for word, table in (
-            ("Envelope", run_tables.envelope_table(view, _ENVELOPE_ROWS // len(drawn))),
-            ("History", run_tables.history_table(view, rows)),
-        ):
-            yield f"{word} {stem}", [table]
+        yield f"Envelope {stem}", [run_tables.envelope_table(view, _ENVELOPE_ROWS // len(drawn))]
+        yield f"History {stem}", [run_tables.history_table(view, rows)]
 
 
 def _titled(name: str, table: Table) -> Table:

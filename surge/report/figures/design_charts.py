@@ -16,7 +16,6 @@ from matplotlib.tri import Triangulation
 
 from surge import units
 from surge.arrays import Floats
-from surge.model.model import Model
 from surge.report.design_basis import common_limit
 from surge.report.display import Display, plain
 from surge.report.figures import style
@@ -55,22 +54,19 @@ class _Chart:
     def pressures(self, side: str, points: Sequence[Point]) -> Floats:
         return self.display.value(np.array([getattr(p, side) for p in points], float), units.PRESSURE)
 
-    def axis_label(self, variable: Variable) -> str:
-        return self.display.label(plain(short_key(variable.key), 40), variable.dimension)
 
-
-def study_charts(result: StudyResult, models: Mapping[str, Model], display: Display) -> dict[str, Figure]:
-    """The trials of a study, with its answer marked. ``models`` are by the names of scenarios."""
+def study_charts(result: StudyResult, display: Display) -> dict[str, Figure]:
+    """The trials of a study, with its answer marked."""
     study, answer = result.study, result.points[-1]
     variables = [each for each in study.variables if each.key in answer.design]
-    tried = [models[name] for name in study.scenarios]
+    tried = list(result.stated.values())
     limits = {side: common_limit(side, tried, variables) for side in study.limits}
     vapour_head = min(model.fluid.vapour_head for model in tried)
     return _figures(_Chart(study.title, variables, result.points, limits, display, answer, vapour_head))
 
 
-def sweep_charts(sweep: Sweep, models: Sequence[Model], display: Display) -> dict[str, Figure]:
-    """``models`` are those of its scenarios."""
+def sweep_charts(sweep: Sweep, display: Display) -> dict[str, Figure]:
+    models = list(sweep.models.values())
     limits = {side: common_limit(side, models, sweep.variables) for side in LIMITS}
     variables = [each for each in sweep.variables if len(each.choices) > 1] or sweep.variables
     return _figures(_Chart(models[0].title or "Sweep", variables, sweep.points, limits, display))
@@ -171,24 +167,17 @@ def _mark(axes: Axes, chart: _Chart, points: Sequence[Point], x: Floats, y: Floa
         (passes & ~judged, "o", style.GREY, "No limit set"),
     ):
         if chosen.any():
-            axes.plot(
-                x[chosen], y[chosen], linestyle="", marker=marker, markersize=size, color=colour, label=label
-            )
+            axes.plot(x[chosen], y[chosen], marker, markersize=size, color=colour, label=label)
     for index in [index for index, point in enumerate(points) if point is chart.answer]:
         label = "Answer" if points[index].passes else "Nearest miss"
-        look: dict[str, Any] = {
-            "marker": "*",
-            "markersize": 15,
-            "color": style.ORANGE,
-            "markeredgecolor": style.INK,
-        }
-        axes.plot(x[index], y[index], linestyle="", label=label, zorder=5, **look)
+        look: dict[str, Any] = {"color": style.ORANGE, "markeredgecolor": style.INK, "zorder": 5}
+        axes.plot(x[index], y[index], "*", markersize=15, label=label, **look)
 
 
 def _scale(axes: Axes, name: str, chart: _Chart, variable: Variable) -> None:
     """Label one axis, and make it logarithmic if the values crowd at its low end."""
     values, axis = np.unique(chart.along(variable, chart.points)), getattr(axes, f"{name}axis")
-    axis.set_label_text(chart.axis_label(variable))
+    axis.set_label_text(chart.display.label(plain(short_key(variable.key), 40), variable.dimension))
     positive = values[values > 0]
     crowded = bool(chart.answer) or np.median(values) < 0.3 * values[-1]
     if variable.is_size and crowded and positive.size and positive[-1] > _LOGARITHMIC_FROM * positive[0]:

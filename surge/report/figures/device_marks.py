@@ -5,43 +5,21 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.axes import Axes
 
-from surge import units
-from surge.arrays import Floats
-from surge.model.device import Boundary, Device, LinkDevice
-from surge.report.display import Display, plain
+from surge.model.device import Device, LinkDevice
+from surge.report.display import plain
 from surge.report.figures import style
-from surge.report.route import Route
-from surge.steady.state import SteadyState
+from surge.report.view import Mark
 
 _PALETTE = {
     name: getattr(style, name.upper()) for name in ("ink", "grey", "sky", "green", "orange", "purple")
 }
 _MOST_NAMED = 10
 
-Mark = tuple[Device, float, float]
-
 
 def kind_text(device: Device) -> str:
     return plain(device.kind.replace("_", " ")).strip().capitalize()
-
-
-def marks_along(
-    state: SteadyState, route: Route, distance: Floats, elevation: Floats, display: Display
-) -> list[Mark]:
-    """Open water at its surface, and other devices on the pipe, in the units of the display."""
-    marks = []
-    for connection in state.network.connections:
-        if (at := route.distance_of(device := connection.device)) is not None:
-            level = (
-                state.head[connection.a]
-                if isinstance(device, Boundary)
-                else np.interp(at, distance, elevation)
-            )
-            marks.append((device, display.value(at, units.CHAINAGE), display.value(float(level), units.HEAD)))
-    return marks
 
 
 def mark_devices(axes: Axes, marks: Sequence[Mark], *, named: bool = True, size: float = 7) -> None:
@@ -89,11 +67,9 @@ def _name(axes: Axes, marks: Sequence[Mark]) -> None:
             plain(", ".join(plain(device.name, 18) for device, _, _ in cluster), 40),
             (x, y),
             (-4 if leftwards else 4, -6),
-            textcoords="offset points",
             ha="right" if leftwards else "left",
             va="top",
             fontsize=8,
             zorder=6,
-            path_effects=style.HALO,
-            in_layout=False,
+            **style.LABEL,
         )

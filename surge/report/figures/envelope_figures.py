@@ -14,9 +14,9 @@ from matplotlib.patheffects import withStroke
 
 from surge import units
 from surge.arrays import Floats
-from surge.report.display import plain
+from surge.report.display import plain, span_text
 from surge.report.figures import style
-from surge.report.figures.device_marks import Mark, mark_devices, marks_along
+from surge.report.figures.device_marks import mark_devices
 from surge.report.figures.panels import lay_out, panel_grid
 from surge.report.route import Route
 from surge.report.view import ScenarioView, thinned
@@ -41,7 +41,7 @@ def envelope_figure(view: ScenarioView, route: Route) -> Figure:
     _draw(heads, view, thinned(envelope, _COLUMNS), units.HEAD)
     _draw(pressures, view, thinned(envelope, _COLUMNS), units.PRESSURE)
     _name_far_limits(pressures, view, envelope)
-    mark_devices(heads, _marks(view, route, envelope))
+    mark_devices(heads, view.marks(route))
     _label_extremes(pressures, view, envelope)
     _name_nodes(pressures, view, route)
     heads.set_ylabel(display.label("Head and elevation", units.HEAD))
@@ -59,23 +59,26 @@ def lead_figure(protected: Sequence[ScenarioView], without: Sequence[ScenarioVie
     It follows the main route of the first, which passes its event.
     """
     view, route = protected[0], protected[0].routes[0]
-    display, envelope, bare = view.display, _outermost(protected, route), _outermost(without, route)
+    display, envelope, before = view.display, _outermost(protected, route), _outermost(without, route)
     assert envelope
     figure = style.new_figure("", 3.9)
     [[axes]] = panel_grid(figure, 1)
     beneath = np.empty(0)
-    if bare:
-        bare = thinned(bare, _COLUMNS)
-        x, heads = display.value(bare.chainage, units.CHAINAGE), np.array([bare.min_head, bare.max_head])
+    if before:
+        before = thinned(before, _COLUMNS)
+        x, heads = (
+            display.value(before.chainage, units.CHAINAGE),
+            np.array([before.min_head, before.max_head]),
+        )
         beneath = display.value(heads, units.HEAD)
         axes.fill_between(x, *beneath, color=style.GREY, alpha=0.15, linewidth=0)
         axes.plot(x, beneath.T, "-", color=style.GREY, linewidth=1.1, label=label)
     _draw(axes, view, thinned(envelope, _COLUMNS), units.HEAD, beneath=beneath.ravel())
     for line in axes.lines:
-        if bare and line.get_label() in ("Highest", "Lowest"):
+        if before and line.get_label() in ("Highest", "Lowest"):
             line.set_label(f"{line.get_label()}, protected")
     _name_far_limits(axes, view, envelope, envelope.elevation)
-    mark_devices(axes, _marks(view, route, envelope), named=False)
+    mark_devices(axes, view.marks(route), named=False)
     _name_nodes(axes, view, route)
     axes.set_ylabel(display.label("Head and elevation", units.HEAD))
     axes.set_xlabel(display.label(route.axis_name, units.CHAINAGE))
@@ -86,19 +89,15 @@ def lead_figure(protected: Sequence[ScenarioView], without: Sequence[ScenarioVie
 
 def _outermost(views: Sequence[ScenarioView], route: Route) -> PipeEnvelope | None:
     """The highest and lowest heads of those scenarios that have the route, at the points of them all."""
-    having = [
-        view
-        for view in views
-        if all(getattr(view.model.pipes.get(p.name), "extent", None) == p.extent for _, p, _ in route.pipes)
-    ]
+    having = [view for view in views if route.lies_in(view.model)]
     if not having:
         return None
     envelopes = [view.along(route) for view in having]
     # Either side of a valve or a joint has the same chainage, and must keep its own head.
     places = [e.chainage + 1e-9 * np.arange(e.chainage.size) for e in envelopes]
     x, columns = np.unique(np.concatenate(places)), vars(envelopes[0])
-    before = np.maximum(np.searchsorted(places[0], x + 1e-5) - 1, 0)
-    joined: dict[str, Any] = {name: values[before] for name, values in columns.items()} | {"chainage": x}
+    previous = np.maximum(np.searchsorted(places[0], x + 1e-5) - 1, 0)
+    joined: dict[str, Any] = {name: values[previous] for name, values in columns.items()} | {"chainage": x}
     flows = [abs(view.transient.steady.flows[route.pipes[0][1].name]) for view in having]
     for name, at in (("elevation", 0), ("steady_head", int(np.argmax(flows)))):  # a start has no grade line
         joined[name] = np.interp(x, places[at], getattr(envelopes[at], name))
@@ -121,7 +120,7 @@ def side_by_side_figure(views: Sequence[ScenarioView]) -> Figure:
     for index, (axes, view) in enumerate(zip(grid, views, strict=False)):
         envelope = view.along(view.routes[0])
         bounds += _draw(axes, view, thinned(envelope, _COLUMNS // 6), units.HEAD, weight=0.7)
-        mark_devices(axes, _marks(view, view.routes[0], envelope), named=False, size=5)
+        mark_devices(axes, view.marks(view.routes[0]), named=False, size=5)
         low, high = (view.display.number(at.pressure, units.PRESSURE) for at in view.extremes[::-1])
         lines = textwrap.wrap(plain(view.title), 105 // columns, max_lines=2, placeholder="…")
         lines.append(f"{view.verdict_word}: {low} to {high} {display.symbol(units.PRESSURE)}")
@@ -189,10 +188,6 @@ def _first(title: str, views: Sequence[ScenarioView], most: int) -> tuple[str, S
     return (f"{title}: the first {most} scenarios" if len(views) > most else title), views[:most]
 
 
-def _marks(view: ScenarioView, route: Route, envelope: PipeEnvelope) -> list[Mark]:
-    return marks_along(view.transient.steady, route, envelope.chainage, envelope.elevation, view.display)
-
-
 def _draw(
     axes: Axes,
     view: ScenarioView,
@@ -202,8 +197,8 @@ def _draw(
     beneath: Floats | None = None,
 ) -> list[float]:
     """As heads or pressures. Returns the vertical bounds, which take in any values ``beneath``."""
-    display, ground = view.display, envelope.elevation
-    x, datum = display.value(envelope.chainage, units.CHAINAGE), ground * (dimension == units.PRESSURE)
+    display, ground, as_heads = view.display, envelope.elevation, dimension == units.HEAD
+    x, datum = display.value(envelope.chainage, units.CHAINAGE), 0.0 if as_heads else ground
     vapour, lower, upper, pipe, steady, highest, lowest = (
         display.value(np.where(np.isfinite(head), head - datum, np.nan), dimension)
         for head in (
@@ -223,13 +218,7 @@ def _draw(
         (highest, "Highest", style.HIGHEST, "-", 1.7),
         (steady, "Steady", style.INK, (0, (5, 2)), 1.0),
         (lowest, "Lowest", style.LOWEST, "-", 1.7),
-        (
-            pipe,
-            "Pipe",
-            style.PIPE if dimension == units.HEAD else style.GREY,
-            "-",
-            1.8 if dimension == units.HEAD else 0.8,
-        ),
+        (pipe, "Pipe", style.PIPE if as_heads else style.GREY, "-", 1.8 if as_heads else 0.8),
         (vapour, "Vapour pressure", style.PURPLE, (0, (1, 1.2)), 1.3),
     ]
     reach = _FAR_OFF * (top - bottom)
@@ -244,14 +233,14 @@ def _draw(
             shade = {"color": style.FAIL, "alpha": 0.3, "linewidth": 0, "label": "Past a limit"}
             axes.fill_between(x, limit, result, past.tolist(), interpolate=True, **shade)  # type: ignore[arg-type]
     for y, label, colour, dashes, width in lines:
-        order = {"Highest": 3, "Lowest": 3, "Pipe": 2.5 if dimension == units.HEAD else 1.9}.get(label, 2)
+        order = {"Highest": 3, "Lowest": 3, "Pipe": 2.5 if as_heads else 1.9}.get(label, 2)
         axes.plot(x, y, label=label, color=colour, linestyle=dashes, linewidth=width * weight, zorder=order)
-    if envelope.drained.any() and dimension == units.HEAD:
+    if envelope.drained.any() and as_heads:
         wall = [withStroke(linewidth=5.5 * weight, foreground=style.PIPE)]
         hollow: dict[str, Any] = {"color": "white", "linewidth": 3 * weight, "path_effects": wall}
         axes.plot(x, np.where(envelope.drained, pipe, np.nan), "-", label="Drained", zorder=3.1, **hollow)
-    room = (0.07 if dimension == units.HEAD else 0.17) * (top - bottom)
-    if dimension == units.HEAD:
+    room = (0.07 if as_heads else 0.17) * (top - bottom)
+    if as_heads:
         axes.fill_between(x, pipe, bottom - 2 * reach, color=style.GROUND, linewidth=0, zorder=0.4)
     axes.set_xlim(x[0] - 0.012 * (x[-1] - x[0]), x[-1] + 0.012 * (x[-1] - x[0]))
     axes.set_ylim(bottom - room, top + room)
@@ -272,7 +261,7 @@ def _name_far_limits(
     display, allowed = view.display, envelope.max_allowed
     dimension, known = units.HEAD if np.ndim(datum) else units.PRESSURE, allowed[np.isfinite(allowed)]
     if known.size and display.value(float((allowed + datum).min()), dimension) > axes.get_ylim()[1]:
-        span = " to ".join(dict.fromkeys(display.text(p, units.PRESSURE) for p in (known.min(), known.max())))
+        span = span_text(known.tolist(), lambda each: display.text(each, units.PRESSURE))
         look: dict[str, Any] = {"ha": "center", "va": "top", "fontsize": 8.5, "color": style.HIGHEST}
         text = f"▲ {_upper_name(view)}: a pressure of {span}, above this scale"
         axes.text(0.5, 0.995, text, transform=axes.transAxes, **look)
@@ -293,14 +282,12 @@ def _label_extremes(axes: Axes, view: ScenarioView, envelope: PipeEnvelope) -> N
             f"{display.text(pressure, units.PRESSURE)} at {point[0]:z.0f} {display.symbol(units.CHAINAGE)}",
             point,
             (-4 if leftwards else 4, 4 * side),
-            textcoords="offset points",
             ha="right" if leftwards else "left",
             va="bottom" if side > 0 else "top",
             fontsize=8.5,
             fontweight="bold",
             color=colour,
-            path_effects=style.HALO,
-            in_layout=False,
+            **style.LABEL,
         )
 
 

@@ -67,7 +67,7 @@ def history_figure(view: ScenarioView) -> Figure | None:
 
 
 def _panels(view: ScenarioView) -> dict[Panel, list[int]]:
-    """The columns of the history to draw: those asked for, then those of events, then the liveliest."""
+    """The columns of the history to draw: those asked for, those of events, and those that vary most."""
     history, recording = view.transient.history, view.model.recording
     swing = np.ptp(history.values, axis=0)
     asked = {*(recording.nodes or ()), *(probe.label for probe in recording.probes)}
@@ -85,9 +85,9 @@ def _panels(view: ScenarioView) -> dict[Panel, list[int]]:
     panels = {}
     for panel, columns in found.items():
         least = max(_FLAT * swing[columns].max(), 1e-9)
-        lively = [c for c in columns if swing[c] >= least or history.channels[c].element in asked]
-        if lively or panel[0] in ("Head", "Flow"):
-            panels[panel] = sorted(lively or columns, key=rank)[:_MOST_LINES]
+        varying = [c for c in columns if swing[c] >= least or history.channels[c].element in asked]
+        if varying or panel[0] in ("Head", "Flow"):
+            panels[panel] = sorted(varying or columns, key=rank)[:_MOST_LINES]
     order = sorted(panels, key=lambda panel: (panel[0] != "Head", panel[0] != "Flow"))
     return {panel: panels[panel] for panel in order[:_MOST_PANELS]}
 

@@ -49,18 +49,18 @@ def pressure_map(view: ScenarioView, side: Literal["max", "min"]) -> Figure:
         worst[name] = pressure.max() if is_max else pressure.min()
         past[name] = (pressure - e.max_allowed if is_max else e.min_allowed - pressure).max() > 1e-6
     pipes = [pipe.name for pipe in network.spans.pipes]
-    sheet = _Map(network, f"{plain(view.title, 60)}: {word} pressure")
-    sheet.outline(np.array([past[name] for name in pipes]), "#F08A5D", "Past its limit")
+    drawing = _Map(network, f"{plain(view.title, 60)}: {word} pressure")
+    drawing.outline(np.array([past[name] for name in pipes]), "#F08A5D", "Past its limit")
     if view.routes:
         on_route = {pipe.name for _, pipe, _ in view.routes[0].pipes}
-        sheet.outline(np.array([name in on_route for name in pipes]), "#D5DAE0", "Main route", 1.6)
-    sheet.colour(
+        drawing.outline(np.array([name in on_route for name in pipes]), "#D5DAE0", "Main route", 1.6)
+    drawing.colour(
         np.array([worst[name] for name in pipes]), display, f"{word.capitalize()} pressure in a pipe"
     )
     at = view.extremes[not is_max]
     label = f"{word.capitalize()}: {display.text(at.pressure, units.PRESSURE)}, {place_text(at, display)}"
-    sheet.ring(sheet.position(at.element, at.chainage), label)
-    return sheet.finished()
+    drawing.ring(drawing.position(at.element, at.chainage), label)
+    return drawing.finished()
 
 
 @style.styled()
@@ -70,14 +70,13 @@ def steady_map(state: SteadyState, display: Display, title: str, heads: Floats |
     ends = np.array([spans.start_node, spans.end_node])
     pressure = (state.head if heads is None else heads)[ends] - network.end_elevations
     junctions = len(network.model.junctions)
-    is_open_water = np.array([at >= junctions and "@" not in name for name, at in network.nodes.items()])[
-        ends
-    ]
+    is_boundary = [at >= junctions and "@" not in name for name, at in network.nodes.items()]
+    is_open_water = np.array(is_boundary)[ends]
     lowest = np.where(is_open_water & ~is_open_water[::-1], np.inf, pressure).min(axis=0)
     lowest[state.span_closed | state.cut_off[ends].any(axis=0)] = np.nan
-    sheet = _Map(network, title)
-    sheet.colour(lowest, display, "Lesser pressure of a pipe's ends")
-    return sheet.finished()
+    drawing = _Map(network, title)
+    drawing.colour(lowest, display, "Lesser pressure of a pipe's ends")
+    return drawing.finished()
 
 
 class _Map:
@@ -133,14 +132,8 @@ class _Map:
         return np.array([np.interp(along, (0, 0.5, 1), line) for line in self._lines[span].T])
 
     def ring(self, position: Floats, label: str) -> None:
-        look = {
-            "markersize": 15,
-            "fillstyle": "none",
-            "markeredgewidth": 1.8,
-            "color": style.FAIL,
-            "zorder": 7,
-        }
-        self._axes.plot(*position, "o", label=plain(label, 52), **look)  # type: ignore[arg-type]
+        look: dict[str, Any] = {"markersize": 15, "fillstyle": "none", "markeredgewidth": 1.8}
+        self._axes.plot(*position, "o", label=plain(label, 52), color=style.FAIL, zorder=7, **look)
 
     def finished(self) -> Figure:
         network, nodes, axes = self._network, self._nodes, self._axes
@@ -159,13 +152,7 @@ class _Map:
                 if any((np.abs(other - position) < room).all() for other in named):
                     continue
                 named.append(np.array(position))
-                look = {
-                    "textcoords": "offset points",
-                    "fontsize": 7.5,
-                    "path_effects": style.HALO,
-                    "zorder": 8,
-                }
-                axes.annotate(plain(name, 16), position, (4, 4), in_layout=False, **look)  # type: ignore[arg-type]
+                axes.annotate(plain(name, 16), position, (4, 4), fontsize=7.5, zorder=8, **style.LABEL)
         axes.autoscale_view()
         style.legend_below(self._figure, axes, columns=3)
         return self._figure

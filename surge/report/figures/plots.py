@@ -11,9 +11,9 @@ from surge.errors import InputError, Mistake, suggest
 from surge.report.design_basis import display_of
 from surge.report.figures import style
 from surge.report.figures.design_charts import study_charts, sweep_charts
-from surge.report.files.calibration_files import calibration_figures
-from surge.report.files.run_files import scenario_figures
-from surge.report.files.steady_files import steady_figures
+from surge.report.figures.measured_figures import calibration_figures
+from surge.report.figures.scenario_figures import scenario_figures
+from surge.report.figures.steady_figures import steady_figures
 from surge.report.view import views_of
 from surge.steady.extended import ExtendedPeriod
 from surge.steady.state import SteadyState
@@ -44,9 +44,8 @@ def _figures(result: object) -> Iterator[tuple[str, Figure]]:
             yield from ((name.removeprefix("steady_"), figure) for name, figure in steady_figures(result))
         case StudyResult():
             display = display_of(result.stated.values(), result.study.variables)
-            yield from study_charts(result, result.stated, display).items()
+            yield from study_charts(result, display).items()
         case Calibration():
             yield from calibration_figures(result)
         case Sweep():
-            models = list(result.models.values())
-            yield from sweep_charts(result, models, display_of(models, result.variables)).items()
+            yield from sweep_charts(result, display_of(result.models.values(), result.variables)).items()

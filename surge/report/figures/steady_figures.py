@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,14 +13,33 @@ from surge import units
 from surge.arrays import Floats
 from surge.report.display import HOURS, Display, plain
 from surge.report.figures import style
-from surge.report.figures.device_marks import mark_devices, marks_along
-from surge.report.route import Route, distances
+from surge.report.figures.device_marks import mark_devices
+from surge.report.figures.map_figures import is_network, steady_map
+from surge.report.route import Route, RouteFinder, distances
 from surge.report.tables import steady_tables
+from surge.report.view import marks_along
 from surge.steady.extended import ExtendedPeriod
 from surge.steady.state import SteadyState
-from surge.units import Dimension
 
 _MOST_LINES = 7
+
+
+def steady_figures(result: SteadyState | ExtendedPeriod) -> Iterator[tuple[str, Figure]]:
+    """Each figure, after a word for its file name."""
+    state = result if isinstance(result, SteadyState) else result.start
+    model, flows = state.network.model, state.flows
+    display, pumps = Display.of(model), [device for device in model.devices if device.kind == "pump"]
+    routes = RouteFinder(model).chosen(flows, sorted(pumps, key=lambda pump: -flows[pump.name]))
+    has_map = is_network(state.network, routes)
+    if isinstance(result, ExtendedPeriod):
+        yield "period", period_figure(result, display)
+        if has_map:
+            lowest = np.min(list(result.supplied_heads.values()), axis=1)  # NaN if ever cut off
+            yield "period_map", steady_map(state, display, "Lowest pressure of the period", lowest)
+    for index, route in enumerate(routes):
+        yield f"steady_profile{f'_{index + 1}' * bool(index)}", grade_line_figure(state, route, display)
+    if has_map:
+        yield "steady_map", steady_map(state, display, "Steady pressure")
 
 
 @style.styled()
@@ -72,14 +91,8 @@ def period_figure(period: ExtendedPeriod, display: Display) -> Figure:
     pressures = steady_tables.junction_pressures(period)
     elevation, nodes = period.start.network.elevation, period.start.network.nodes
     flows = steady_tables.link_flows(period, "pump") or steady_tables.link_flows(period) or period.flows
-    panels: list[tuple[str, Dimension, Mapping[str, Floats]]] = [
-        (
-            "Depth in tanks",
-            units.HEAD,
-            {n: head - elevation[nodes[n]] for n, head in period.tank_heads.items()},
-        ),
-        ("Flow", units.FLOW, flows),
-    ]
+    depths = {name: head - elevation[nodes[name]] for name, head in period.tank_heads.items()}
+    panels = [("Depth in tanks", units.HEAD, depths), ("Flow", units.FLOW, flows)]
     if pressures:
         supplied = [at_hour[~np.isnan(at_hour)] for at_hour in np.transpose(list(pressures.values()))]
         spread = {

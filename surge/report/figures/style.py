@@ -19,7 +19,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.patheffects import AbstractPathEffect, withStroke
+from matplotlib.patheffects import withStroke
 from matplotlib.rcsetup import cycler
 from PIL import Image
 
@@ -33,7 +33,9 @@ ORANGE, SKY, INK, GREY = "#E69F00", "#56B4E9", "#1F2933", "#7B8794"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 HIGHEST, LOWEST, PASS, FAIL = VERMILION, BLUE, GREEN, VERMILION
 PIPE, GROUND, GRID = "#6B4F2A", "#F2EADE", "#E4E7EB"
-HALO: list[AbstractPathEffect] = [withStroke(linewidth=2.5, foreground="white")]
+_HALO = withStroke(linewidth=2.5, foreground="white")
+LABEL: dict[str, Any] = {"textcoords": "offset points", "path_effects": [_HALO], "in_layout": False}
+"""For ``annotate``: text beside a point, which can be read over lines."""
 
 WIDTH = 8.0  # inches: the text width of A4, at a slight reduction
 _DPI = 150
@@ -103,7 +105,7 @@ def new_figure(title: str = "", height: float = 4.2) -> Figure:
     return figure
 
 
-def legend_text(name: str, longest: int = 36) -> str:
+def legend_text(name: str, longest: int) -> str:
     """A user's name as a legend entry. matplotlib would drop one that starts with an underscore."""
     text = plain(name, longest)
     return f" {text}" if text.startswith("_") else text

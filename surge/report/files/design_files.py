@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from surge.report.design_basis import display_of, sized_models, sized_variables
+from surge.report.design_basis import display_of, sizing_display
 from surge.report.figures import style
 from surge.report.figures.design_charts import study_charts, sweep_charts
 from surge.report.files.folder import file_stems, json_bytes, write_files
@@ -20,8 +20,7 @@ _OF_SWEEPS = (r"sweep\.(extremes|region)\.png",)
 
 def write_sizing(case: CaseFile, sizing: Sizing, folder: Path) -> list[Path]:
     """For each study its trials and charts, and if it is feasible its design as a case."""
-    models = sized_models(sizing)
-    display = display_of(models.values(), sized_variables(sizing))
+    display = sizing_display(sizing)
     files = {
         "sizing.json": json_bytes(sizing.to_json()),
         "sizing.csv": csv_bytes(design_tables.summary_table(sizing, display), display),
@@ -31,15 +30,14 @@ def write_sizing(case: CaseFile, sizing: Sizing, folder: Path) -> list[Path]:
         if result.feasible:
             files[f"{stem}.design.toml"] = result.case_text(folder).encode()
         files[f"{stem}.trials.csv"] = csv_bytes(design_tables.trials_table(result), display)
-        for kind, chart in study_charts(result, models, display).items():
+        for kind, chart in study_charts(result, display).items():
             files[f"{stem}.{kind}.png"] = style.png(chart)
     return write_files(folder, files.items(), case.protected_files, _OF_SIZING)
 
 
 def write_sweep(case: CaseFile, sweep: Sweep, folder: Path) -> list[Path]:
-    models = list(sweep.models.values())
-    display = display_of(models, sweep.variables)
+    display = display_of(sweep.models.values(), sweep.variables)
     files = {"sweep.csv": csv_bytes(design_tables.sweep_table(sweep), display)}
-    for kind, chart in sweep_charts(sweep, models, display).items():
+    for kind, chart in sweep_charts(sweep, display).items():
         files[f"sweep.{kind}.png"] = style.png(chart)
     return write_files(folder, files.items(), case.protected_files, _OF_SWEEPS)

@@ -53,12 +53,15 @@ def check_folder(folder: Path) -> None:
 
 
 def write_files(
-    folder: Path, files: Iterable[tuple[str, bytes]], inputs: Collection[Path] = (), kin: Sequence[str] = ()
+    folder: Path,
+    files: Iterable[tuple[str, bytes]],
+    inputs: Collection[Path] = (),
+    patterns: Sequence[str] = (),
 ) -> list[Path]:
     """Write ``files`` under ``folder``. Earlier files are all replaced, or none is, as when one is locked.
 
     Each goes to the disk as it comes, so that they need not all be held in memory.
-    ``kin`` are patterns for the names that the same command writes at other times, the most misleading first.
+    ``patterns`` match the names that the same command writes at other times, the most misleading first.
     """
     targets, scratches = [], []
     with contextlib.ExitStack() as restorings, contextlib.ExitStack() as writings:
@@ -74,19 +77,19 @@ def write_files(
                 os.fsync(scratch.fileno())
         finished(scratches)
     remove_abandoned(folder)
-    if stale := _left_over(folder, kin, [*targets, *inputs]):
+    if stale := _left_over(folder, patterns, [*targets, *inputs]):
         logging.getLogger("surge").warning(
             "Left in %s from an earlier run, and NOT part of these results: %s.", folder, listed(stale)
         )
     return targets
 
 
-def _left_over(folder: Path, kin: Sequence[str], current: Collection[Path]) -> list[str]:
+def _left_over(folder: Path, patterns: Sequence[str], current: Collection[Path]) -> list[str]:
     """Files that would pass for part of the new results. They stay, since a user may have edited them."""
     try:
         names = sorted(path.name for path in folder.iterdir())
     except OSError:  # a folder may take files and yet not list them
         return []
-    alike = dict.fromkeys(name for pattern in kin for name in names if re.fullmatch(pattern, name))
+    alike = dict.fromkeys(name for pattern in patterns for name in names if re.fullmatch(pattern, name))
     written = {path.name for path in current if path.parent == folder}
     return [name for name in alike if name not in written and not is_among(folder / name, current)]

@@ -10,11 +10,12 @@ from surge.report.design_words import design_text, order_text, sizes_text
 from surge.report.display import PERCENT, Display, described, listed, significant, verdict_word
 from surge.report.tables.table import Cell, Heading, Table
 from surge.sentences import joined
-from surge.studies.sizing.result import Governing, Robustness, Sizing, StudyResult
+from surge.studies.sizing.result import Governing, Point, Robustness, Sizing, StudyResult
 from surge.studies.sizing.study import COST
-from surge.studies.sweeps.sweep import Sweep
+from surge.studies.sweeps.sweep import Sweep, SweepRun
 
 _PRESSURES = (("Highest", units.PRESSURE), ("Lowest", units.PRESSURE))
+_OUTCOME: list[Heading] = ["Verdict", *_PRESSURES, ("Margin", units.PRESSURE), "Failures"]
 _CAUSES = {
     "max_pressure": "breaks max_pressure",
     "min_pressure": "breaks min_pressure",
@@ -60,16 +61,19 @@ def summary_table(sizing: Sizing, display: Display, brief: bool = False) -> Tabl
 
 def proposal_remarks(sizing: Sizing, brief: bool = False) -> list[str]:
     """Whether protection is needed, and why each proposal that is not ranked is not."""
-    if not (bare := sizing.unprotected):
+    if not (unprotected := sizing.unprotected):
         return []
     passed_over = not_judged(sizing)
-    where = f" in {listed(bare.study.scenarios)}" * bool(passed_over)
-    if bare.feasible:
+    where = f" in {listed(unprotected.study.scenarios)}" * bool(passed_over)
+    if unprotected.feasible:
         holds = "the system holds its limits as it stands, also over its uncertain inputs"
         return [f"No protection is needed{where}: {holds}.", *passed_over]
-    if not bare.searched:
-        return [_NO_SEARCH, *bare.obstacles]
-    remarks = [joined(["Protection is needed.", *bare.obstacles[: 1 if brief else None]]), *passed_over]
+    if not unprotected.searched:
+        return [_NO_SEARCH, *unprotected.obstacles]
+    remarks = [
+        joined(["Protection is needed.", *unprotected.obstacles[: 1 if brief else None]]),
+        *passed_over,
+    ]
     misses = [name for name, result in sizing.studies.items() if not result.feasible]
     is_short = brief and sizing.ranking
     for name, result in sizing.studies.items():
@@ -130,7 +134,8 @@ def study_remarks(result: StudyResult, display: Display) -> list[str]:
         remarks.append("It lies at an end of its range, so a wider range may hold a better design.")
     elif result.limited_by:
         smaller = "A smaller design" if result.study.is_proposal else "A slightly smaller design"
-        remarks.append(f"{smaller} {' or '.join(dict.fromkeys(map(_cause, result.limited_by)))}.")
+        causes = (_CAUSES.get(fault, f"fails with {fault}") for fault in result.limited_by)
+        remarks.append(f"{smaller} {' or '.join(dict.fromkeys(causes))}.")
     if result.study.is_proposal:
         remarks.append(
             "It passes in every scenario that it was sized for, over the ranges of the uncertain and the "
@@ -145,16 +150,11 @@ def study_remarks(result: StudyResult, display: Display) -> list[str]:
 
 
 def study_tables(result: StudyResult, display: Display) -> list[Table]:
-    tables = [
-        Table(
-            "Scenarios",
-            ["Scenario", "Verdict", *_PRESSURES],
-            [
-                [name, verdict_word(each.verdict), each.max_pressure, each.min_pressure]
-                for name, each in result.scenarios.items()
-            ],
-        )
+    rows: list[list[Cell]] = [
+        [name, verdict_word(each.verdict), each.max_pressure, each.min_pressure]
+        for name, each in result.scenarios.items()
     ]
+    tables = [Table("Scenarios", ["Scenario", "Verdict", *_PRESSURES], rows)]
     for name, sheet in result.vessels.items():
         figures = [(*described(figure), value) for figure, value in sheet.items()]
         rows = [[words, display.text(value, dimension)] for words, dimension, value in figures]
@@ -167,7 +167,12 @@ def study_tables(result: StudyResult, display: Display) -> list[Table]:
             (f"Added to the {_minimised(result)}", PERCENT),
         ]
         effects: list[list[Cell]] = [
-            [each.setting, each.margin_lost, ", ".join(each.faults), _growth(robustness, each.objective)]
+            [
+                display.sentence(each.setting),
+                each.margin_lost,
+                ", ".join(each.faults),
+                _growth(robustness, each.objective),
+            ]
             for each in robustness.influences
         ]
         tables.append(Table("What each input does by itself", headings, effects))
@@ -189,49 +194,25 @@ def study_tables(result: StudyResult, display: Display) -> list[Table]:
 def trials_table(result: StudyResult) -> Table:
     """The designs that the charts show."""
     keys = list(result.points[-1].design)
-    headings: list[Heading] = [*((key, result.dimensions[key]) for key in keys), "Verdict", *_PRESSURES]
-    rows: list[list[Cell]] = [
-        [
-            *map(p.design.get, keys),
-            verdict_word(p.verdict),
-            p.max_pressure,
-            p.min_pressure,
-            p.margin,
-            " ".join(p.failures),
-        ]
-        for p in result.points
-    ]
-    return Table("Trials", [*headings, ("Margin", units.PRESSURE), "Failures"], rows)
+    headings = [*((key, result.dimensions[key]) for key in keys), *_OUTCOME]
+    return Table("Trials", headings, [[*map(p.design.get, keys), *_outcome(p)] for p in result.points])
 
 
 def sweep_table(sweep: Sweep, whole: bool = True) -> Table:
     """One row for each run. ``whole`` adds the figures of the varied devices, and the warnings."""
-    figures = list(dict.fromkeys(name for run in sweep.runs for name in run.figures)) if whole else []
-    headings: list[Heading] = [
-        *((each.key if whole else short_key(each.key), each.dimension) for each in sweep.variables),
-        "Scenario",
-        "Verdict",
-        *_PRESSURES,
-        ("Margin", units.PRESSURE),
-        "Failures",
-        *(_figure_heading(name) for name in figures),
-        *(["Warnings", "Remark"] if whole else []),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            *run.values,
-            run.scenario,
-            verdict_word(run.verdict),
-            run.max_pressure,
-            run.min_pressure,
-            run.margin,
-            " ".join(run.failures),
-            *map(run.figures.get, figures),
-            *([" ".join(run.warnings), run.remark] if whole else []),
-        ]
-        for run in sweep.runs
-    ]
+    headings: list[Heading] = [(v.key if whole else short_key(v.key), v.dimension) for v in sweep.variables]
+    headings += ["Scenario", *_OUTCOME]
+    rows: list[list[Cell]] = [[*run.values, run.scenario, *_outcome(run)] for run in sweep.runs]
+    if whole:
+        figures = list(dict.fromkeys(name for run in sweep.runs for name in run.figures))
+        headings += [*map(_figure_heading, figures), "Warnings", "Remark"]
+        for row, run in zip(rows, sweep.runs, strict=True):
+            row += [*map(run.figures.get, figures), " ".join(run.warnings), run.remark]
     return Table("Sweep", headings, rows)
+
+
+def _outcome(run: Point | SweepRun) -> list[Cell]:
+    return [verdict_word(run.verdict), run.max_pressure, run.min_pressure, run.margin, " ".join(run.failures)]
 
 
 def _figure_heading(name: str) -> Heading:
@@ -240,25 +221,19 @@ def _figure_heading(name: str) -> Heading:
     return (f"{device} {words}", dimension)
 
 
-def _cause(fault: str) -> str:
-    return _CAUSES.get(fault, f"fails with {fault}")
-
-
 def money(cost: float, rough: bool) -> str:
     return f"~{float(f'{cost:.2g}'):,.0f}" if rough else f"{cost:,.0f}" if cost >= 1000 else significant(cost)
 
 
 def _governs(governing: Governing, limited_by: tuple[str, ...], display: Display) -> str:
     check, at = governing.check, governing.check.governing
-    place = f'"{at.element}"' + (
-        "" if at.chainage is None else f" at {display.text(at.chainage, units.CHAINAGE)}"
-    )
+    chainage = "" if at.chainage is None else f" at {display.text(at.chainage, units.CHAINAGE)}"
     opening = "It is governed by" if governing.limit in limited_by else "The nearest limit is"
     inputs = f" with {display.sentence(governing.inputs)}" if governing.inputs else ""
     return (
         f"{opening} {governing.limit} "
         f'({display.text(check.limit, units.PRESSURE)}) in "{governing.scenario}"{inputs}: '
-        f"{display.text(at.pressure, units.PRESSURE)} in {place}, after {at.time:.3g} s."
+        f'{display.text(at.pressure, units.PRESSURE)} in "{at.element}"{chainage}, after {at.time:.3g} s.'
     )
 
 
@@ -277,7 +252,7 @@ def _robustness(result: StudyResult, robustness: Robustness, display: Display) -
             effect = "leaves no feasible design"
         elif growth := _growth(robustness, first.objective):
             effect = f"adds {100 * growth:z.0f} %"
-        yield f"The input that matters most is {first.setting}, which by itself {effect}."
+        yield f"The input that matters most is {display.sentence(first.setting)}, which by itself {effect}."
 
 
 def _minimised(result: StudyResult) -> str:

@@ -37,18 +37,16 @@ def protection_lines(views: Sequence[ScenarioView]) -> Iterator[str]:
     for view in views:
         for name, result in (pair for pair in view.transient.devices.items() if pair[1].device.is_store):
             stores[name].append(result)
-            table = view.result.system.tables.get((result.device.kind, name))
-            for key in (key for key in table.given if table.values[key].origin.file) if table else ():
-                if table and stated.setdefault((name, key), table.written[key]) != table.written[key]:
-                    differing.add(name)  # the scenarios compare designs, so no one range describes it
+            if table := view.result.system.tables.get((result.device.kind, name)):
+                for key in (key for key in table.given if table.values[key].origin.file):
+                    if stated.setdefault((name, key), table.written[key]) != table.written[key]:
+                        differing.add(name)  # the scenarios compare designs, so no one range describes it
     guessed = [run for view in views if view.result.over_guesses for run in view.result.over_guesses.runs]
     for name, results in [pair for pair in stores.items() if pair[0] not in differing][:_MOST_STORES]:
         output = results[0].device.outputs[0]
         outcomes = [each.outcome for each in results if output in each.device.outputs]
-        low, high = (
-            min(o.lowest[output.field] for o in outcomes),
-            max(o.highest[output.field] for o in outcomes),
-        )
+        low = min(each.lowest[output.field] for each in outcomes)
+        high = max(each.highest[output.field] for each in outcomes)
         text = f"{name}: {output.label.lower()} {_span(low, high, output.dimension, display)}"
         if all(volumes := [each.figures.get("required_volume_m3", 0.0) for each in results]):
             volumes += [run.figures.get(name, {}).get("required_volume_m3", 0.0) for run in guessed]
@@ -64,7 +62,9 @@ def device_digest(views: Sequence[ScenarioView]) -> Table:
         scheduled = {id(device) for _, device in view.events}
         devices = view.transient.devices
         shown = [name for name, r in devices.items() if id(r.device) in scheduled and r.device.outputs]
-        shown += [name for name, r in devices.items() if name not in shown and _is_telling(r, len(devices))]
+        shown += [
+            name for name, r in devices.items() if name not in shown and _is_worth_listing(r, len(devices))
+        ]
         lines = [(name, _device_text(devices[name], view.display)) for name in shown[:_MOST_DEVICES]]
         if len(shown) > _MOST_DEVICES:
             lines.append(("", f"and {len(shown) - _MOST_DEVICES} more devices"))
@@ -72,15 +72,12 @@ def device_digest(views: Sequence[ScenarioView]) -> Table:
     return Table("Devices", ["Scenario", "Device", "Range"], rows)
 
 
-def _is_telling(result: DeviceResult, among: int) -> bool:
+def _is_worth_listing(result: DeviceResult, among: int) -> bool:
     lowest, highest = result.outcome.lowest, result.outcome.highest
     moved = any(highest[field] - low > _UNMOVED * abs(highest[field]) for field, low in lowest.items())
     is_protection = bool(lowest) and result.device.steady_law(result.point.fluid) is None
-    return (
-        moved
-        or bool(result.figures.get("max_deceleration_ms2"))
-        or (is_protection and among <= _MOST_DEVICES)
-    )
+    has_shut = bool(result.figures.get("max_deceleration_ms2"))
+    return moved or has_shut or (is_protection and among <= _MOST_DEVICES)
 
 
 def _device_text(result: DeviceResult, display: Display) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from surge.model.notice import Notice
-from surge.report.display import METRIC, Display, listed, plain
+from surge.report.display import Display, listed, plain
 from surge.report.tables.table import Table
 from surge.sentences import words_of
 
@@ -30,8 +30,13 @@ class NoticeGroup:
     """Empty if there is only one scenario."""
 
 
+def warnings_among(notices: Iterable[Notice]) -> list[Notice]:
+    """Without those that only say what was estimated."""
+    return [notice for notice in notices if notice.code != ESTIMATED]
+
+
 def grouped(
-    notices: Notices, most_of_a_code: int, display: Display = METRIC, brief: bool = False
+    notices: Notices, most_of_a_code: int, display: Display, brief: bool = False
 ) -> tuple[list[NoticeGroup], dict[str, int]]:
     """Failures, then doubts, then estimates; and how many more there are of each code.
 
@@ -71,18 +76,11 @@ def grouped(
     return groups, {code: count - most_of_a_code for code, count in seen.items() if count > most_of_a_code}
 
 
-def notice_table(notices: Notices, display: Display = METRIC) -> Table:
+def notice_table(notices: Notices, display: Display) -> Table:
     """Every warning, one to a row."""
-    rows = [
-        (
-            scenario,
-            notice.code,
-            notice.element,
-            "yes" if notice.fails else "no",
-            "yes" if notice.unproven and not notice.fails else "no",
-            display.sentence(notice.message),
-        )
-        for scenario, each in notices.items()
-        for notice in each
-    ]
+    rows = []
+    for scenario, each in notices.items():
+        for notice in each:
+            flags = ("yes" if flag else "no" for flag in (notice.fails, notice.unproven and not notice.fails))
+            rows.append([scenario, notice.code, notice.element, *flags, display.sentence(notice.message)])
     return Table("Warnings", ["Scenario", "Code", "Element", "Fails", "Unproven", "Message"], rows)

@@ -36,9 +36,9 @@ def summary_table(views: Sequence[ScenarioView]) -> Table:
     worst = headings_in(units.PRESSURE, "Worst highest pressure", "Worst lowest pressure")
     rows = []
     for view in views:
-        transient, checks = view.transient, {check.side: check for check in view.result.verdict.checks}
+        transient, checks = view.transient, view.checks
         row: list[Cell] = [view.name, view.title, view.verdict_word]
-        for at in (transient.highest, transient.lowest):
+        for at in view.extremes:
             row += [at.pressure, *_place_cells(at)]
         for check in (checks.get("max"), checks.get("min")):
             row += [check.limit, check.margin, *_place_cells(check.governing)] if check else [None] * 5
@@ -71,10 +71,9 @@ VERDICT_HEADINGS = (
 
 def verdict_rows(view: ScenarioView) -> Iterator[list[Cell]]:
     """The highest and lowest pressure; and where limits vary, any other place that is nearer to its own."""
-    checks = {check.side: check for check in view.result.verdict.checks}
     for word, at, check, sign in (
-        ("highest", view.transient.highest, checks.get("max"), 1),
-        ("lowest", view.transient.lowest, checks.get("min"), -1),
+        ("highest", view.transient.highest, view.checks.get("max"), 1),
+        ("lowest", view.transient.lowest, view.checks.get("min"), -1),
     ):
         margin = None if at.limit is None else sign * (at.limit - at.pressure)
         yield [word, at.pressure, at.limit, margin, place_text(at, view.display), at.time]
@@ -209,3 +208,20 @@ def cavity_table(views: Sequence[ScenarioView]) -> Table:
         for c in view.transient.cavities
     ]
     return Table("Cavities", headings, rows)
+
+
+def measured_table(views: Sequence[ScenarioView]) -> Table:
+    """Each measured trace beside the computed one: extremes and difference, over the time that both cover."""
+    rows: list[list[Cell]] = []
+    for view in views:
+        for name, each in view.result.measured.items():
+            (time, theirs), computed = each.shared.T, each.computed
+            between = computed[(computed[:, 0] >= time[0]) & (computed[:, 0] <= time[-1]), 1]
+            ours = np.append(between, each.at(time))
+            figures = (theirs.max(), ours.max(), theirs.min(), ours.min(), each.rms)
+            shown = [view.display.value(float(figure), each.dimension) for figure in figures]
+            what = view.display.label(each.trace.quantity, each.dimension)
+            rows.append([name, view.name, each.place, what, len(time), *shown])
+    headings = ["Trace", "Scenario", "Place", "Quantity", "Samples"]
+    headings += [f"{side} {source}" for side in ("Highest", "Lowest") for source in ("measured", "computed")]
+    return Table("Measured traces", [*headings, "RMS difference"], rows)

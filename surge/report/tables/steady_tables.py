@@ -39,7 +39,7 @@ def node_table(state: SteadyState) -> Table:
     head = np.where(state.cut_off, np.nan, state.head)
     pressure, outfalls = head - network.elevation, [end.leg.node for end in state.free_ends if end.is_outfall]
     pressure[outfalls] = np.maximum(pressure[outfalls], 0.0)  # the pipe's end is in the air
-    columns = np.array([network.elevation, head, pressure, _settled(drawn)])
+    columns = np.array([network.elevation, head, pressure, _without_noise(drawn)])
     headings: list[Heading] = [
         "Node",
         ("Elevation", units.LENGTH),
@@ -54,7 +54,7 @@ def node_table(state: SteadyState) -> Table:
 
 def pipe_table(state: SteadyState) -> Table:
     """The velocity is the greatest along each pipe."""
-    spans, flow = state.network.spans, _settled(state.span_flow)
+    spans, flow = state.network.spans, _without_noise(state.span_flow)
     speeds, losses = (np.abs(flow) / spans.area).tolist(), np.abs(spans.loss(flow)[0]).tolist()
     for end in state.free_ends:  # a length that runs part full loses its whole fall
         if flow[end.leg.spans[0]]:
@@ -80,7 +80,7 @@ def link_table(state: SteadyState) -> Table:
     """Pumps and valves. A pump's flow is that of all its sets."""
     rows: list[list[Cell]] = []
     for c, flow, status in zip(
-        state.network.connections, _settled(state.device_flow), state.device_status, strict=True
+        state.network.connections, _without_noise(state.device_flow), state.device_status, strict=True
     ):
         if isinstance(c.device, LinkDevice):
             rise = None if state.cut_off[[c.a, c.b]].any() else float(state.head[c.b] - state.head[c.a])
@@ -98,7 +98,7 @@ def series_table(title: str, time: Floats, series: Mapping[str, Floats], dimensi
 def range_table(title: str, series: Mapping[str, Floats], dimension: Dimension) -> Table:
     """Over the hours of an extended period."""
     rows = [
-        [name, *_settled(np.array([each[0], np.nanmin(each), np.nanmax(each), each[-1]])).tolist()]
+        [name, *_without_noise(np.array([each[0], np.nanmin(each), np.nanmax(each), each[-1]])).tolist()]
         for name, each in series.items()
     ]
     return Table(title, ["Name", *headings_in(dimension, "Start", "Lowest", "Highest", "End")], rows)
@@ -120,5 +120,5 @@ def junction_pressures(period: ExtendedPeriod) -> dict[str, Floats]:
     }
 
 
-def _settled(flow: Floats) -> Floats:
+def _without_noise(flow: Floats) -> Floats:
     return np.where(np.abs(flow) < _NO_FLOW, 0.0, flow)

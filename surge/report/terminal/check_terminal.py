@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from surge.report.display import Display, listed
-from surge.report.tables.check_tables import comparisons_table, findings_table, summary_table
+from surge.report.tables.check_tables import comparisons_table, doubtful_checks, findings_table, summary_table
 from surge.report.terminal.printing import Screen, print_line, print_table, print_verdicts
 from surge.report.view import views_of
 from surge.studies.checks.result import ScenarioChecks
@@ -20,8 +20,8 @@ def print_checks(checked: Mapping[str, ScenarioChecks], verbose: bool) -> None:
     display, screen = views_of(results, as_given=True)[0].display, Screen()
     for scenario in checked.values() if verbose or len(checked) == 1 else ():
         screen.table(findings_table(scenario, display), display)
-        if verbose and len((figures := comparisons_table(scenario, display)).rows):
-            print_table(figures, display)
+        if verbose:
+            print_table(comparisons_table(scenario, display), display)
     if len(checked) > 1:
         screen.table(summary_table(checked), display)
     if verbose:
@@ -47,16 +47,10 @@ def print_checks(checked: Mapping[str, ScenarioChecks], verbose: bool) -> None:
 
 
 def _print_doubts(screen: Screen, checked: Mapping[str, ScenarioChecks], display: Display) -> None:
-    """For each check and status, the finding of the first scenario that has it."""
-    found: dict[tuple[str, str], list[str]] = {}
-    for status in ("fail", "warn"):
-        for name, scenario in checked.items():
-            for check in (check for check in scenario.checks.values() if check.status == status):
-                found.setdefault((check.name, status), []).append(name)
-    if found:
+    if found := doubtful_checks(checked):
         screen.line()
-    for (kind, status), names in list(found.items())[:_MOST_FINDINGS]:
-        check = checked[names[0]].checks[kind]
-        verb, style = ("FAILS", "bold red") if status == "fail" else ("warns", "yellow")
-        screen.line(f"{check.title} {verb} in {listed(names, 1)}", style)
+    for check, verb, names in found[:_MOST_FINDINGS]:
+        screen.line(
+            f"{check.title} {verb} in {listed(names, 1)}", "bold red" if check.status == "fail" else "yellow"
+        )
         screen.line(check.sentence(display.text), indent=2)

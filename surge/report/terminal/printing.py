@@ -10,7 +10,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from surge.report.display import METRIC, Display, listed, plain
+from surge.report.display import Display, listed, plain
 from surge.report.tables.notices import ESTIMATED, NoticeGroup, Notices, grouped
 from surge.report.tables.table import Table
 from surge.studies.scenarios.running import ScenarioResult
@@ -18,7 +18,7 @@ from surge.studies.scenarios.running import ScenarioResult
 _STYLES = {"pass": "green", "FAIL": "bold red", "UNPROVEN": "bold yellow"}
 _MOST_OF_A_CODE, _ALWAYS_TOLD = 4, 2
 _SCREEN = 34  # lines, before the closing ones
-_SLIPS = ("unusual_input", "unused_value", "elevation_mismatch", "device_idle")
+_LIKELY_MISTAKES = ("unusual_input", "unused_value", "elevation_mismatch", "device_idle")
 _LEAST_WIDTH = 80  # a table squeezed any further loses whole columns
 _IN_ASCII = str.maketrans({"²": "2", "³": "3", "⁴": "4", "⁵": "5", "…": "...", "°": "deg"})
 
@@ -36,7 +36,10 @@ def print_table(table: Table, display: Display, banners: Mapping[int, Sequence[s
     """Under its title, with each column's unit beneath its name. Long text wraps; numbers never do.
 
     ``banners`` are lines of words to print above the rows of those indices, which then do not wrap.
+    A table with no rows is not printed.
     """
+    if not len(table.rows):
+        return
     grid = rich.table.Table(
         box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1), header_style=""
     )
@@ -73,7 +76,7 @@ def print_verdicts(results: Mapping[str, ScenarioResult], display: Display) -> N
     print_notices({name: result.warnings for name, result in results.items()}, display)
 
 
-def print_notices(notices: Notices, display: Display = METRIC, heading: str = "Warnings") -> None:
+def print_notices(notices: Notices, display: Display, heading: str = "Warnings") -> None:
     groups, more = grouped(notices, _MOST_OF_A_CODE, display)
     if groups:
         print_line()
@@ -98,16 +101,16 @@ class Screen:
         self.left -= len(table.rows) + 5
 
     def notices(self, reasons: Notices, warnings: Notices, display: Display) -> None:
-        """In full while there is room, and then by their codes. The first reasons and slips always are."""
+        """In full while there is room, then by their codes. The first reasons and mistakes always are."""
         for heading, notices in (("Why it is no pass", reasons), ("Warnings", warnings)):
             groups = grouped(notices, sys.maxsize, display, brief=True)[0]
-            groups.sort(key=lambda group: group.code not in _SLIPS)
+            groups.sort(key=lambda group: group.code not in _LIKELY_MISTAKES)
             if groups:
                 self.line()
                 self.line(heading, "bold")
             rest, told = dict[str, list[str]](), dict[str, str]()
             for group in groups:
-                is_vital = (notices is reasons or group.code in _SLIPS) and group.code not in told
+                is_vital = (notices is reasons or group.code in _LIKELY_MISTAKES) and group.code not in told
                 if (is_vital and len(told) < _ALWAYS_TOLD) or len(_wrapped(group.message, "", 2)) < self.left:
                     self.left -= _print_group(group)
                     told[group.code] = group.elements

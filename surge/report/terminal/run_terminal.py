@@ -32,7 +32,7 @@ def print_run(
     else:
         _print_overview(screen, views, judged)
     screen.line()
-    screen.line(run_words.tally(judged), "bold")
+    screen.line(run_words.overall_verdict(judged), "bold")
     for sentence in (*run_words.governing(judged), *protection_lines(judged), *run_words.measured(views)):
         screen.line(sentence, indent=2)
     if verbose:
@@ -64,7 +64,7 @@ def _print_overview(screen: Screen, views: Sequence[ScenarioView], judged: Seque
     pressures = headings_in(units.PRESSURE, "Max", "Worst max", "Min", "Worst min", "Margin")
     screen.table(Table(views[0].model.title, ["Scenario", "Verdict", *pressures], rows).filled(), display)
     for status in ("fail", "unproven", "pass"):
-        if rest := [view.name for view in worst[_MOST_ROWS:] if view.result.verdict.status == status]:
+        if rest := [view.name for view in worst[_MOST_ROWS:] if view.status == status]:
             screen.line(f"Also {verdict_word(status)}: {listed(rest, 2)}.")
     notes = ["* Left unprotected, so it need not pass."] * any(view not in judged for view in shown)
     notes += ["Worst: over the guessed inputs."] * any(view.result.over_guesses for view in shown)
@@ -97,7 +97,7 @@ def _print_details(views: Sequence[ScenarioView]) -> None:
     is_wide = max(16, name) + verdict + where > _NAME_AND_PLACE
     if is_wide:
         table = Table(table.title, headings[2:], [[f"  {row[2]}", *row[3:]] for row in rows])
-    has_limits = any(view.result.verdict.checks for view in views)
+    has_limits = any(view.checks for view in views)
     print_table(
         table if has_limits else table.without("Limit", "Margin"), display, banners if is_wide else None
     )
@@ -109,7 +109,5 @@ def _print_details(views: Sequence[ScenarioView]) -> None:
             f"A peak after the column has parted may be {COLLAPSE_SCATTER:.0%} higher, so that is added."
         )
     print_line(run_tables.grid_text(views))
-    if (worst := run_tables.worst_table(views)).rows:
-        print_table(worst, display)
-    if (devices := device_digest(views)).rows:
-        print_table(devices, display)
+    print_table(run_tables.worst_table(views), display)
+    print_table(device_digest(views), display)

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 
 from surge import units
 from surge.report.display import MOMENT, plain, significant
+from surge.report.ranking import SIDES, nearest_to_limit
 from surge.report.tables.run_tables import place_text
 from surge.report.view import ScenarioView
 from surge.studies.verdict import COLLAPSE_SCATTER, LimitCheck, steady_reasons
 
 
-def tally(judged: Sequence[ScenarioView]) -> str:
-    counts = Counter[str](view.result.verdict.status for view in judged)
+def overall_verdict(judged: Sequence[ScenarioView]) -> str:
+    counts = Counter[str](view.status for view in judged)
     if len(judged) == 1:
         state = {"pass": "passes", "fail": "FAILS", "unproven": "is UNPROVEN"}[next(iter(counts))]
         return f"{plain(judged[0].name)} {state}."
@@ -32,22 +33,18 @@ def tally(judged: Sequence[ScenarioView]) -> str:
 
 def governing(judged: Sequence[ScenarioView]) -> Iterator[str]:
     """For each side, the place that is nearest to its limit, or else the extreme."""
-    for index, (side, word) in enumerate((("max", "Highest"), ("min", "Lowest"))):
-        checks = [
-            (view, check) for view in judged for check in view.result.verdict.checks if check.side == side
-        ]
-        if checks:
-            view, check = min(checks, key=lambda pair: round(pair[1].margin, 3))
-            at, start = check.governing, "Upper limit" if side == "max" else "Lower limit"
-        else:
-            view = min(judged, key=lambda view: (2 * index - 1) * view.extremes[index].pressure)
-            at, start = view.extremes[index], f"{word} pressure"
+    for side, limit, extreme in zip(SIDES, ("Upper", "Lower"), ("Highest", "Lowest"), strict=True):
+        view, at, check = nearest_to_limit(judged, side)
         display = view.display
         when = f"after {display.text(at.time, MOMENT)}" if at.time else "at the start"
         place = f"{'at' if at.chainage is None else 'in'} {place_text(at, display)}"
         found = f"{display.text(at.pressure, units.PRESSURE)} {place} {when}"
         found += f" of {view.name}" * (len(judged) > 1)
-        yield f"{start} {_limit(view, check)}: {found}." if checks else f"{start}: {found}. It has no limit."
+        yield (
+            f"{limit} limit {_limit(view, check)}: {found}."
+            if check
+            else f"{extreme} pressure: {found}. It has no limit."
+        )
 
 
 def _limit(view: ScenarioView, check: LimitCheck) -> str:
@@ -56,18 +53,15 @@ def _limit(view: ScenarioView, check: LimitCheck) -> str:
     if check.side == "max" and display.unit(units.PRESSURE) == "m":  # pipes are rated in bar
         limit += f" ({significant(check.limit * view.model.fluid.specific_weight / 1e5, 3)} bar)"
     margin = display.number(-abs(check.margin), units.PRESSURE).lstrip("-")
-    scatter = f", with {COLLAPSE_SCATTER:.0%} added to a peak after the column has parted" * bool(
-        check.scatter
-    )
+    scatter = f", with {COLLAPSE_SCATTER:.0%} added to a peak after the column has parted"
     state = "holds" if check.holds else "is broken"
-    return f"of {limit} {state} by {margin} {display.unit(units.PRESSURE)}{scatter}"
+    return f"of {limit} {state} by {margin} {display.unit(units.PRESSURE)}" + scatter * bool(check.scatter)
 
 
 def measured(views: Sequence[ScenarioView]) -> Iterator[str]:
     for view in views:
         for name, each in view.result.measured.items():
-            rms = significant(view.display.value(each.rms, each.dimension), 3)
-            yield f'Measured trace "{name}": RMS difference {rms} {view.display.symbol(each.dimension)}.'
+            yield f'Measured trace "{name}": RMS difference {view.display.rounded(each.rms, each.dimension)}.'
 
 
 def next_step(judged: Sequence[ScenarioView]) -> tuple[str, tuple[str, ...]]:

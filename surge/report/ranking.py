@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from surge.report.view import ScenarioView
+from surge.studies.verdict import LimitCheck
+from surge.transient.results.envelopes import Extreme, Side
+
+SIDES: tuple[Side, Side] = ("max", "min")
 
 
 def worst_first(views: Iterable[ScenarioView]) -> list[ScenarioView]:
@@ -25,16 +29,22 @@ def worst_first(views: Iterable[ScenarioView]) -> list[ScenarioView]:
     return sorted(views, key=rank)
 
 
+def nearest_to_limit(
+    views: Sequence[ScenarioView], side: Side
+) -> tuple[ScenarioView, Extreme, LimitCheck | None]:
+    """The scenario and the place with the least margin on one side; without a limit, with the extreme."""
+    if limited := [view for view in views if side in view.checks]:
+        view = min(limited, key=lambda view: round(view.checks[side].margin, 3))
+        return view, view.checks[side].governing, view.checks[side]
+    if side == "max":
+        view = max(views, key=lambda view: view.transient.max_pressure)
+        return view, view.transient.highest, None
+    view = min(views, key=lambda view: view.transient.min_pressure)
+    return view, view.transient.lowest, None
+
+
 def governing(views: Sequence[ScenarioView]) -> list[ScenarioView]:
     """The worst scenario, and those that come nearest to each limit."""
     found = worst_first(views)
-    nearest = [
-        min(margins, key=lambda entry: entry[0])[1]
-        for side in ("max", "min")
-        if (
-            margins := [
-                (round(c.margin, 3), v) for v in found for c in v.result.verdict.checks if c.side == side
-            ]
-        )
-    ]
-    return list(dict.fromkeys([*found[:1], *nearest]))
+    nearest = [nearest_to_limit(found, side) for side in SIDES] if found else []
+    return list(dict.fromkeys([*found[:1], *(view for view, _, check in nearest if check)]))
