@@ -1,6 +1,5 @@
 """The commands as a shell sees them: JSON, exit statuses, and what an interruption leaves behind."""
 
-import errno
 import json
 import os
 import re
@@ -8,11 +7,9 @@ import signal
 import subprocess
 import sys
 import time
-import types
 
 import pytest
 
-from surge.cli.streams import Stream
 from tests.rigs import RIG_R, command
 from tests.shared_data import CASES, ROOT
 
@@ -91,13 +88,21 @@ def test_a_reader_that_leaves_early_changes_neither_files_nor_status(rig, option
     assert (rig.parent / "out" / "steady.json").exists()
 
 
-def test_windows_says_einval_of_a_reader_that_has_left(tmp_path):
-    def write(text):
+ON_WINDOWS = """
+import errno, io, runpy, sys
+
+class Pipe(io.TextIOWrapper):
+    def write(self, text):
         raise OSError(errno.EINVAL, "Invalid argument")
 
-    with (tmp_path / "pipe").open("w") as pipe:
-        stream = Stream(types.SimpleNamespace(write=write, fileno=pipe.fileno))
-        assert (stream.write("lost"), stream.fault) == (4, None)
+sys.stdout = Pipe(sys.stdout.buffer)
+runpy.run_module("surge", run_name="__main__")
+"""
+
+
+def test_windows_says_einval_of_a_reader_that_has_left():
+    ended = subprocess.run([sys.executable, "-c", ON_WINDOWS, "--version"], capture_output=True)
+    assert (ended.returncode, ended.stdout, ended.stderr) == (0, b"", b"")
 
 
 @posix_only
@@ -165,9 +170,8 @@ def test_help_and_a_missing_argument_are_answered_in_words():
 
 
 STOPPED_WHILE = """
-import os, signal, sys
+import os, runpy, signal, sys
 from pathlib import Path
-from surge.cli import main
 
 def stop(*_):
     os.kill(os.getpid(), signal.SIGINT)
@@ -178,7 +182,7 @@ def on_second_call(owner, name):
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {arrangement}
-main()
+runpy.run_module("surge", run_name="__main__")
 """
 
 

@@ -1,6 +1,8 @@
 """Mains that drain beside an air valve, that flow over an open one, or that end in a free outfall."""
 
+import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +10,6 @@ import pytest
 from scipy.optimize import brentq
 
 import surge
-from surge.report.document.wave import waves
-from surge.report.view import views_of
 from tests.inputs.test_new import new
 
 CASES = Path(__file__).parent / "cases"
@@ -109,10 +109,13 @@ def test_a_new_case_takes_no_help_from_water_under_its_outfall(tmp_path, options
     assert run.steady.flows["main"] == pytest.approx(0.06, rel=1e-3) and run.min_pressure > -1e-6
 
 
-def test_the_animation_shows_the_drained_length_as_it_grows():
-    result = load("air_valve_drains", {"settings.duration": 100}).simulate()
-    (wave,) = waves(views_of({"base": result}))
-    air = result.transient.history.output("ridge", "air_volume")[-1]
+def test_the_animation_shows_the_drained_length_as_it_grows(tmp_path):
+    case = load("air_valve_drains", {"settings.duration": 100})
+    page = case.report(tmp_path, "base", sizing=False, checks=False, workers=1).page.read_text(
+        encoding="utf-8"
+    )
+    (wave,) = json.loads(re.search('id="wave-data">(.*)</script>', page)[1])
+    air = case.simulate().transient.history.output("ridge", "air_volume")[-1]
     assert wave["drained"][0] == [] and len(wave["drained"]) == len(wave["times"])
     assert sum(end - start for start, end in wave["drained"][-1]) == pytest.approx(
         air / (math.pi * 0.15**2), abs=0.3

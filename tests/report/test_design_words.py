@@ -4,12 +4,10 @@ import re
 
 import pytest
 
-from surge.report.design_words import design_text
-from surge.report.display import Display
-from surge.report.tables.design_tables import summary_table
-from surge.studies.sizing.run import size
-from surge.transient.simulate import simulate
-from tests.sizing.mains import AIR, RISING_MAIN, VESSEL, case_of, sized
+import surge
+from tests.report.cases import rows_of
+from tests.rigs import run_toml
+from tests.sizing.mains import AIR, RISING_MAIN, VESSEL
 
 JOCKEY = """
 [pump.jockey]
@@ -25,6 +23,9 @@ LOW = "[scenario.low]\nreservoir.top.head = 67\n"
 KINDS = {"duty": "pump", "jockey": "pump", "vessel": "air_chamber", "relief": "relief_valve"}
 
 
+pytestmark = pytest.mark.usefixtures("unrendered")
+
+
 def typed(text):
     values = {}
     for part in text.split("; "):
@@ -37,21 +38,21 @@ def typed(text):
 
 
 @pytest.mark.parametrize(("name", "more"), [("flywheel", JOCKEY), ("chamber", LOW), ("relief_valve", "")])
-def test_a_proposal_gives_its_pressures_when_it_is_typed_in(name, more):
-    case = case_of(RISING_MAIN + more)
-    sizing = size(case, [name], workers=1)
-    result = sizing.studies[name]
+def test_a_proposal_gives_its_pressures_when_it_is_typed_in(tmp_path, name, more):
     for system in ("metric", "us"):
-        display = Display(system, case.model().fluid.specific_weight)
-        values = typed(summary_table(sizing, display).rows[0][2])
-        assert values.keys() == {key for own in result.values.values() for key in own}
-        for scenario, extremes in result.scenarios.items():
-            run = simulate(case.model(scenario, values), histories=False)
-            assert run.min_pressure == pytest.approx(extremes.min_pressure, abs=0.05)
+        case = surge.loads(RISING_MAIN + more, {"output.units": system})
+        result = case.size(name, out=tmp_path, workers=1).studies[name].to_json()
+        values = typed(rows_of(tmp_path / "sizing.csv")[0]["Design"])
+        assert values.keys() == {key for own in result["values"].values() for key in own}
+        for scenario, extremes in result["scenarios"].items():
+            run = run_toml(RISING_MAIN + more, values, scenario=scenario)
+            assert run.min_pressure == pytest.approx(extremes["min_pressure_m"], abs=0.05)
 
 
-def test_a_charge_is_given_for_its_own_liquid_and_only_where_the_case_lacks_it():
-    oil = RISING_MAIN + VESSEL + "[scenario.oil]\nfluid.density = 850\n"
-    assert design_text(sized(oil, {AIR: [0.1, 50]}), Display()).endswith(" m (in oil)")
-    charged = RISING_MAIN + VESSEL + 'charge_pressure = "60 m"\n' + LOW
-    assert "charge" not in design_text(sized(charged, {AIR: [0.1, 50]}), Display())
+def test_a_charge_is_given_for_its_own_liquid_and_only_where_the_case_lacks_it(tmp_path):
+    def design(text):
+        surge.loads(text, {"sizing.study": {"vary": {AIR: [0.1, 50]}}}).size(out=tmp_path, workers=1)
+        return rows_of(tmp_path / "sizing.csv")[0]["Design"]
+
+    assert design(RISING_MAIN + VESSEL + "[scenario.oil]\nfluid.density = 850\n").endswith(" m (in oil)")
+    assert "charge" not in design(RISING_MAIN + VESSEL + 'charge_pressure = "60 m"\n' + LOW)

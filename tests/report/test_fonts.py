@@ -1,4 +1,4 @@
-"""Letters that the figures' own font lacks."""
+"""Letters that the figures' own font lacks. No public name sets the fonts that stand in for it."""
 
 from surge.report.figures import style
 

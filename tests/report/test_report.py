@@ -10,11 +10,8 @@ import docx
 import openpyxl
 import pytest
 
-from surge.readers.case import parse_case
-from surge.report.document import wave
-from surge.report.document.report import write_report
-from surge.report.document.study import Request
-from tests.report.cases import CLOSURE, JOUKOWSKY, RISING_MAIN, VESSEL, surge, written
+from tests.report.cases import CLOSURE, JOUKOWSKY, RISING_MAIN, VESSEL, written
+from tests.rigs import command
 
 TITLE = '</title></script><img src=x onerror="document.title=1">{{7*7}} $\\frac{$'
 NAME = "=1+1</script><b>"
@@ -30,7 +27,7 @@ def closure(tmp_path_factory):
     text += f"[project]\nclient = '{NAME}'\nnumber = '{TITLE}'\nrevision = 2\ndate = 2031-05-04\n"
     text += 'notes = "One\\u0007 & <w:p>\\n\\nTwo"\n'
     case = written(folder, f"title = '{TITLE}'\n{text}[scenario.'{NAME}']\nlimits.max_pressure = '210 m'")
-    result = surge("report", case, "--out", folder, "--no-sizing", "--set", "fluid.density=998.2", "--json")
+    result = command("report", case, "--out", folder, "--no-sizing", "--set", "fluid.density=998.2", "--json")
     assert result.exit_code == 0 and not json.loads(result.stdout)["passes"]
     return folder
 
@@ -146,18 +143,15 @@ def test_the_workbook_holds_numbers_and_text_but_no_formula(closure):
     assert {"Envelope base", "History base", "Self-checks", "Forces", "Assumptions"} <= set(book.sheetnames)
 
 
-@pytest.mark.usefixtures("unrendered")
-def test_a_failing_case_gets_its_sized_design_recommended_with_a_datasheet(tmp_path):
-    report = write_report(parse_case(RISING_MAIN + VESSEL), tmp_path, Request(checks=False, workers=1))
-    assert not report.passes and "We recommend" in report.conclusion.headline
-    assert "the water column parts" in report.conclusion.headline
-    [design] = report.study.design_views
-    assert design.transient.min_pressure >= 0 and design.transient.max_pressure <= 60
-    text = report.page.read_text(encoding="utf-8")
-    assert all(code in text for code in ("column_separation", "ESTIMATED"))
+def test_a_failing_case_gets_its_sized_design_recommended_with_a_datasheet(report_of):
+    report = report_of(RISING_MAIN + VESSEL, sizing=True)
+    assert not report.json["passes"] and "We recommend" in report.headline
+    assert "the water column parts" in report.headline
+    [design] = report.json["design_scenarios"].values()
+    assert design["min_pressure_m"] >= 0 and design["max_pressure_m"] <= 60
+    assert all(code in report.page for code in ("column_separation", "ESTIMATED"))
 
-    rows = list(openpyxl.load_workbook(report.workbook)["Vessel datasheet"].values)
-    sheet = {row[0]: row[1] for row in reversed(rows) if len(row) > 1}
+    sheet = report.datasheet
     items = (
         "Total volume",
         "Greatest air volume",
@@ -168,6 +162,3 @@ def test_a_failing_case_gets_its_sized_design_recommended_with_a_datasheet(tmp_p
     assert total == pytest.approx(most / 0.8, 2e-3)
     precharge = float(sheet["Precharge (vessel empty of water)"].split()[0])
     assert (precharge + 10.35) * total == pytest.approx((working + 10.35) * first, 5e-3)  # Boyle's law
-
-    # However many scenarios there are, they share one allowance.
-    assert len(json.dumps(wave.waves([design] * 16))) < 2_600_000
