@@ -252,7 +252,12 @@ class Region(Search):
         best = Descent(self._estimates, free, self._resolution, for_margin=True).run(
             self._estimate(design), 0.03
         )
-        return self._rounded(best.trial.design)
+        if (nearest := self._rounded(best.trial.design)).holds or not best.holds:
+            return nearest
+        # The nearest setting that is made may lie on the wrong side of a limit.
+        listed = (each for each in self._problem.variables if each.choices and each.key not in self._priced)
+        steps = [step for each in listed for step in _neighbours(nearest.trial.design, each, (-1, 1))]
+        return min([nearest, *self._estimates(steps)], key=lambda each: each.excess)
 
     def _rounded(self, design: Design) -> Estimate:
         return self._estimate(

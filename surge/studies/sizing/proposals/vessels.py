@@ -30,7 +30,7 @@ _RESERVE = 0.2
 _SLENDERNESS, _STOUTEST = 2.5, 1.0  # length over diameter
 _WIDEST, _LARGEST_UPRIGHT = 3.6, 10.0  # m and m3, for carriage by road
 _WIDEST_BRANCH = 0.7  # of the shell
-_LEAST_PRESSURE = 2.0  # m, for a bladder to be charged
+_LEAST_PRESSURE = 4.2  # m: under less, even the least precharge leaves a bladder no water beyond its reserve
 _LIKELY_VOLUMES = (0.5, 2.5, 12)  # times the water that flows in a round trip
 _LIKELY_ORIFICE = 0.3  # of the branch
 _ORIFICES = tuple(millimetres / 1e3 for millimetres in (*range(3, 100), *range(100, 3000, 5)))
@@ -106,10 +106,15 @@ def _chamber(vessel: _Vessel, throttled: bool) -> Part:
 
 
 def bladder_vessels(site: Site, fittings: Fittings) -> Iterator[Part]:
+    """A further place with too little pressure for one, such as a suction pipe, gets an air chamber."""
     if (first := site.sources[0]).pressures[0] < _LEAST_PRESSURE:
         raise Unsuitable(f"There is too little steady pressure at {first.place}.")
-    vessels = _vessels(site, fittings, "bladder_vessel")
-    return (_bladder(vessel) for vessel in vessels if vessel.source.pressures[0] >= _LEAST_PRESSURE)
+    return (
+        _bladder(vessel) if vessel.source.pressures[0] >= _LEAST_PRESSURE else chamber
+        for vessel, chamber in zip(
+            _vessels(site, fittings, "bladder_vessel"), chambers(site, fittings, throttled=False), strict=True
+        )
+    )
 
 
 def _bladder(vessel: _Vessel) -> Part:
