@@ -6,9 +6,8 @@ Each corner is run on a coarser grid first. Only one that comes near a limit is 
 from __future__ import annotations
 
 import dataclasses
-import functools
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,7 +31,6 @@ _ROUGH_ERROR, SLAM_ERROR, _CAVITY_ERROR = 0.1, 0.25, 0.5
 _BLUNTED, _BLUNTED_SLAM = 0.12, 0.3
 _HARD_SLAM = 0.05  # of the swing
 CLEARLY = 0.02  # of a load or a swing: a smaller difference decides nothing
-_SPARED, _SPARED_WITH_AIR = 0.002, 0.025  # what sparing substeps may hide
 _USUAL_RUNS = 3  # more are made only where the verdict needs them
 _PRESSURE = operator.attrgetter("pressure")
 
@@ -153,12 +151,7 @@ class Runs:
         self.count += 1
         try:
             steady = steady_state(at_corner(self.system, self.nominal.model, corner))
-            march = functools.partial(
-                self.simulate, steady, coarseness=coarseness, histories=False, check_step=False, **options
-            )
-            run = march(spare_substeps=True)
-            if coarseness == 1 and needs_every_substep(run, _loads(run)):
-                run = march()
+            run = self.simulate(steady, coarseness=coarseness, histories=False, check_step=False, **options)
         except (InputError, SolverError) as refusal:
             harm = (Notice("solver_failed", "", f"It cannot be run so: {refusal}", unproven=True),)
             return Trial(corner, corner, None, harm, (1.0, 1.0), _ROUGH_ERROR * (coarseness > 1))
@@ -179,12 +172,6 @@ class Runs:
             float(envelopes.loads("max", added=_BLUNTED_SLAM if slam else _BLUNTED).max(initial=0.0)),
             slam and slam / envelopes.widest_swing,
         )
-
-
-def needs_every_substep(spared: Transient, loads: Iterable[float]) -> bool:
-    """Whether a run that spared substeps holds too narrowly to be trusted."""
-    hidden = _SPARED_WITH_AIR if spared.drained or spared.cavities else _SPARED
-    return spared.grid.resolution.substeps > 1 and 1 - hidden < max(loads, default=0.0) <= 1
 
 
 def _loads(run: Transient) -> tuple[float, float]:

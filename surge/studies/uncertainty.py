@@ -17,12 +17,11 @@ from surge.hydraulics.friction import HAZEN_WILLIAMS_POWER
 from surge.model.device import Device
 from surge.model.keys import Number, keys_of
 from surge.model.model import Model
-from surge.model.network import wire
 from surge.model.paths import flattened, join_key, nested, split_key
 from surge.model.pipe import FRICTION_KEYS, Pipe, PipeSpecification
 from surge.model.study import UncertaintyKeys
 from surge.sentences import joined
-from surge.steady.solve import solve_steady
+from surge.steady.reuse import steady_state
 from surge.studies.keypaths import elements_of, obstacle, owner, type_of, value_at
 from surge.system.case import CaseFile
 from surge.system.checker import Checker
@@ -202,7 +201,7 @@ def sound_speed(model: Model) -> float:
 def _charges(model: Model) -> list[Edit]:
     if all(type(device).charge is Device.charge for device in model.devices):
         return []
-    steady = solve_steady(wire(model))
+    steady = steady_state(model)
     charges = [(each, each.charge(steady.operating_point(index))) for index, each in enumerate(model.devices)]
     return [Set.of(device, **keys) for device, keys in charges if keys]
 
@@ -210,7 +209,7 @@ def _charges(model: Model) -> list[Edit]:
 def _rotor_inertia(model: Model, pump: Pump) -> float:
     point = None
     if pump.power and pump.stated_inertia is None:
-        point = solve_steady(wire(model)).operating_point(model.devices.index(pump))
+        point = steady_state(model).operating_point(model.devices.index(pump))
     return pump.rating(model.fluid, point).rotor_inertia
 
 

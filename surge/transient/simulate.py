@@ -28,7 +28,6 @@ from surge.transient.diagnostics.stated_step import hidden_peak, reference_for, 
 from surge.transient.results.history import History, Recorder
 from surge.transient.results.result import Transient
 from surge.transient.run import Run
-from surge.transient.setup.calm import sparing
 from surge.transient.setup.grid import Resolution, lay_grid
 from surge.transient.setup.parts import start_parts
 
@@ -47,7 +46,6 @@ def simulate(
     check_step: bool = True,
     exploring: bool = False,
     stop_at_breach: bool = False,
-    spare_substeps: bool = False,
     look_ahead: bool = True,
 ) -> Transient:
     """The transient of a model, or from a steady state that is already solved.
@@ -57,11 +55,10 @@ def simulate(
     ``coarseness`` scales the step, and what it may hide. The result does not depend on ``threads``,
     nor on ``histories``, without which the run is made again when they are read.
 
-    Four options serve a search, and none proves a design. Without ``look_ahead`` a stated duration is not
+    Three options serve a search, and none proves a design. Without ``look_ahead`` a stated duration is not
     checked. ``exploring`` takes no substeps, adds no slam that it does not march, and checks
     neither a stated step or duration, nor the model, nor the state that lasts. ``stop_at_breach`` ends the
     run soon after a pressure limit is broken or the column parts, so its extremes need not be the worst.
-    ``spare_substeps`` lets devices take whole steps while little changes at them.
     """
     steady = model if isinstance(model, SteadyState) else solve_steady(wire(model))
     settings = steady.network.model.settings
@@ -69,7 +66,6 @@ def simulate(
     march = functools.partial(_march, progress=progress, stop_at_breach=stop_at_breach)
     run, history = march(Run(steady, histories, threads, coarseness))
     if not (settings.time_step or exploring) and (finer := resolution_for_short_pipes(run, coarseness)):
-        finer = sparing(finer, run.envelopes().widest_swing, run.parts) if spare_substeps else finer
         run, history = march(Run(run.grid.steady, histories, threads, finer))
     if run.is_stopped:
         result = run.result(history, exploring)

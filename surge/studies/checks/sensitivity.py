@@ -27,7 +27,7 @@ def ranges_of(case: CaseFile) -> tuple[Uncertain, ...]:
 
 def _variant(steady: SteadyState) -> Transient:
     """Substeps are spared, unless what that may hide could decide the verdict."""
-    run = simulate(steady, histories=False, check_step=False, spare_substeps=True)
+    run = simulate(steady, histories=False, check_step=False)
     is_near = any(abs(run.envelopes.load(side) - 1) < _SPARING_ERROR for side in ("max", "min"))
     if run.grid.resolution.substeps > 1 and is_near:
         return simulate(steady, histories=False, check_step=False)

@@ -11,7 +11,6 @@ import numpy as np
 from surge.model.model import Model
 from surge.steady.reuse import steady_state
 from surge.steady.state import restated
-from surge.studies.corner_runs import needs_every_substep
 from surge.studies.sizing.trial import Step
 from surge.studies.verdict import PARTED, harm_at_corner
 from surge.studies.workers.job import Summary, or_error, summary_of
@@ -51,11 +50,7 @@ def attempted(attempt: Attempt | Summary) -> Summary:
 
 
 def _summary(attempt: Attempt) -> Summary:
-    """Only a plain run, and one that only just holds, take every substep."""
-    transient = _simulated(attempt, spares := attempt.is_varied or attempt.step != "own")
-    summary = summary_of(transient)
-    if spares and attempt.step == "own" and needs_every_substep(transient, summary.loads.values()):
-        summary = summary_of(_simulated(attempt, spares=False))
+    summary = summary_of(transient := _simulated(attempt))
     if attempt.step == "coarse":
         summary = replace(summary, local_loads=dict(_local_loads(transient, summary)))
     if attempt.is_varied or attempt.step == "coarse":
@@ -78,7 +73,7 @@ def _local_loads(transient: Transient, summary: Summary) -> Iterator[tuple[str, 
             yield code, worst.tolist()
 
 
-def _simulated(attempt: Attempt, spares: bool) -> Transient:
+def _simulated(attempt: Attempt) -> Transient:
     model, is_rough = attempt.model, attempt.step in ("front", "coarse")
     if model.limits.column_separation == "allowed" and not attempt.may_part:
         model = replace(model, limits=replace(model.limits, column_separation="forbidden"))
@@ -103,7 +98,6 @@ def _simulated(attempt: Attempt, spares: bool) -> Transient:
         check_step=False,
         exploring=attempt.step == "coarse",
         look_ahead=not (is_rough or attempt.is_varied),
-        spare_substeps=spares,
     )
 
 

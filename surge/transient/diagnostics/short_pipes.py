@@ -23,8 +23,10 @@ import numpy as np
 
 from surge.arrays import Flags, Floats, Ints
 from surge.model.network import NO_NODE
+from surge.transient.results.cavities import find_cavities
 from surge.transient.results.drained import drained_spans
 from surge.transient.run import Run
+from surge.transient.setup.calm import sparing
 from surge.transient.setup.grid import Grid, Resolution
 
 _SHORT = 25  # reaches: a longer pipe fits any step without interpolation
@@ -60,9 +62,8 @@ def resolution_for_short_pipes(run: Run, coarseness: float) -> Resolution | None
     """Substeps that would show what the short pipes of a finished run have hidden, if that is notable."""
     grid = run.grid
     is_short = ~grid.steady.span_closed & (grid.travel < _SHORT * grid.time_step)
-    is_short[[span for _, span, _, _ in drained_spans(run.engine) if grid.elastic[span]]] = (
-        False  # surfaces take whole steps
-    )
+    drained = [span for _, span, _, _ in drained_spans(run.engine)]
+    is_short[[span for span in drained if grid.elastic[span]]] = False  # surfaces take whole steps
     branches = list(_swings_in_branches(run))
     if not ((slam_error := run.slams.error_of_a_step()) or is_short.any() or branches):
         return None
@@ -91,7 +92,11 @@ def resolution_for_short_pipes(run: Run, coarseness: float) -> Resolution | None
         cuts = max(1, int(min(affordable, fewest / 2, _MOST_CUTS)))
     step = grid.time_step / cuts
     substeps = _best_fitting(math.ceil(fewest / cuts), grid.travel / step, weight)
-    return Resolution(step, substeps, tuple(spans.tolist()))
+    resolution = Resolution(step, substeps, tuple(spans.tolist()))
+    # The collapse of air or vapour magnifies what whole steps change: from 0.2 % of the swing to 2 %.
+    if coarseness <= 1 and (drained or find_cavities(run.engine, run.stations, run.circuit)):
+        return resolution
+    return sparing(resolution, run.envelopes().widest_swing, run.parts)
 
 
 def _swings_in_branches(run: Run) -> Iterator[tuple[float, float]]:
