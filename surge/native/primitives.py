@@ -18,10 +18,15 @@ def call_residual(
     raise NotImplementedError
 
 
-def call_pipe_model(
-    address: int, state: int, forward: Floats, backward: Floats, first: int, last: int
-) -> int:
+def call_pipe_model(address: int, state: int, c_plus: Floats, c_minus: Floats, first: int, last: int) -> int:
     """Call the pipe model at ``address`` on the record at ``state``."""
+    raise NotImplementedError
+
+
+def call_substeps(
+    address: int, workspace: object, c_plus: Floats, c_minus: Floats, step: float, worker: int
+) -> int:
+    """Call the code at ``address`` that takes the substeps of one step."""
     raise NotImplementedError
 
 

@@ -18,12 +18,22 @@ from surge.transient.kernel.tangents import (
     split_cavity,
     start_rows,
 )
-from surge.transient.kernel.workspace import Workspace
+from surge.transient.kernel.workspace import FAILED, FAILED_CLUSTER, FAILED_STEP, Workspace
 
 _MOST_ITERATIONS = 16
 _ROUNDING = 1e-11  # m: a residual this small is rounding, however much flow it stands for
 _LEAST_SLOPE = 1e-6  # s/m2, for a device that loses nothing. It shapes the matrix only.
 _WILD_JUMP = 1e5  # m in a step, which takes a flow that is forced into a node between shut valves
+
+
+@helper
+def solve_clusters(w: Workspace, substeps: float) -> None:
+    for cluster in range(w.clusters):
+        if not (w.is_solved[cluster] or solve_cluster(w, cluster, substeps * w.dt)):
+            w.signals[FAILED], w.signals[FAILED_STEP], w.signals[FAILED_CLUSTER] = 1, int(substeps), cluster
+    old, new = w.old_states, w.new_states
+    for i in range(w.state_size):
+        old[i] = new[i]
 
 
 @helper

@@ -13,6 +13,7 @@ from surge.errors import SolverError
 from surge.model.copies import altered
 from surge.native.library import machine_code
 from surge.native.records import Record, Snapshot
+from surge.transient.kernel.substeps import take_substeps
 from surge.transient.kernel.surfaces import Surfaces
 from surge.transient.kernel.threads import ThreadPool, add_workers
 from surge.transient.kernel.workspace import FAILED, FAILED_CLUSTER, FAILED_STEP, HAS_AIR, NOISE, Workspace
@@ -48,8 +49,11 @@ class Engine:
         """Those of the pipe models, of any surfaces, and of the workspace."""
         self.pockets, self.surfaces = pockets, self._add_surfaces(pockets) if pockets else None
         add_workers(self.workspace, threads)
-        self._records.append(Record(self.workspace))
-        self._threads = ThreadPool(self._records[-1])
+        self._records.append(record := Record(self.workspace))
+        if grid.resolution.substeps > 1:
+            signature = ("int", record.layout, "floats", "floats", "float", "int")
+            record.write("substep_code", machine_code(take_substeps, signature, "the substeps"))
+        self._threads = ThreadPool(record)
 
     def restarted(self, grid: Grid, states: list[Record], readings: Mapping[int, float]) -> Engine:
         """A copy at time zero, with other ``states`` of its branches, and the gauges' first ``readings``."""

@@ -30,6 +30,7 @@ class Workspace:
     dt: float
     """The step of the devices, which is a substep where there are several."""
     substeps: int
+    substep_code: int = 0
     models_cavities: int
     has_gas: int
     has_orifices: int
