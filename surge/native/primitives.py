@@ -30,6 +30,11 @@ def call_substeps(
     raise NotImplementedError
 
 
+def call_cluster(address: int, workspace: object, cluster: int, t: float) -> int:
+    """Call the code at ``address`` that solves one cluster."""
+    raise NotImplementedError
+
+
 def call_procedure(address: int) -> int:
     """Call a C function that takes no arguments."""
     raise NotImplementedError

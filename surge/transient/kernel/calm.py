@@ -7,8 +7,7 @@ If that is not calm either, it is thrown away and taken again in substeps, so no
 from __future__ import annotations
 
 from surge.model.kernel import helper
-from surge.native.primitives import has_short_loops
-from surge.transient.kernel.cluster import solve_cluster
+from surge.native.primitives import call_cluster, has_short_loops
 from surge.transient.kernel.workspace import Workspace
 
 _CALM_STEPS = 4  # in a row, so that no ringing hides between the ends of steps
@@ -29,7 +28,7 @@ def try_whole_steps(w: Workspace, t: float) -> int:
             w.flow_before[device] = w.flow[device]
         w.is_solved[cluster] = 0
         if w.calm_steps[cluster] >= _CALM_STEPS:
-            if solve_cluster(w, cluster, t) and _is_calm(w, cluster):
+            if call_cluster(w.cluster_code, w, cluster, t) and _is_calm(w, cluster):
                 w.is_solved[cluster] = 1
                 continue
             w.calm_steps[cluster] = 0

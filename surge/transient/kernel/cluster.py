@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from surge.arrays import Floats
 from surge.model.kernel import helper
-from surge.native.primitives import has_short_loops
+from surge.native.primitives import call_cluster, has_short_loops
 from surge.transient.kernel.relaxation import relax_cluster
 from surge.transient.kernel.tangents import (
     TOLERANCE,
@@ -29,15 +29,14 @@ _WILD_JUMP = 1e5  # m in a step, which takes a flow that is forced into a node b
 @helper
 def solve_clusters(w: Workspace, substeps: float) -> None:
     for cluster in range(w.clusters):
-        if not (w.is_solved[cluster] or solve_cluster(w, cluster, substeps * w.dt)):
+        if not (w.is_solved[cluster] or call_cluster(w.cluster_code, w, cluster, substeps * w.dt)):
             w.signals[FAILED], w.signals[FAILED_STEP], w.signals[FAILED_CLUSTER] = 1, int(substeps), cluster
     old, new = w.old_states, w.new_states
     for i in range(w.state_size):
         old[i] = new[i]
 
 
-@helper
-def solve_cluster(w: Workspace, cluster: int, t: float) -> bool:
+def solve_cluster(w: Workspace, cluster: int, t: float) -> int:
     """Advance one cluster's heads and flows to time ``t``. True if they converged."""
     has_short_loops()
     first, last = w.cluster_nodes[cluster], w.cluster_nodes[cluster + 1]

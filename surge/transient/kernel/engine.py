@@ -13,6 +13,7 @@ from surge.errors import SolverError
 from surge.model.copies import altered
 from surge.native.library import machine_code
 from surge.native.records import Record, Snapshot
+from surge.transient.kernel.cluster import solve_cluster
 from surge.transient.kernel.substeps import take_substeps
 from surge.transient.kernel.surfaces import Surfaces
 from surge.transient.kernel.threads import ThreadPool, add_workers
@@ -50,6 +51,8 @@ class Engine:
         self.pockets, self.surfaces = pockets, self._add_surfaces(pockets) if pockets else None
         add_workers(self.workspace, threads)
         self._records.append(record := Record(self.workspace))
+        signature = ("int", record.layout, "int", "float")
+        record.write("cluster_code", machine_code(solve_cluster, signature, "the boundary conditions"))
         if grid.resolution.substeps > 1:
             signature = ("int", record.layout, "floats", "floats", "float", "int")
             record.write("substep_code", machine_code(take_substeps, signature, "the substeps"))

@@ -31,6 +31,7 @@ class Workspace:
     """The step of the devices, which is a substep where there are several."""
     substeps: int
     substep_code: int = 0
+    cluster_code: int = 0
     models_cavities: int
     has_gas: int
     has_orifices: int
