@@ -1,5 +1,7 @@
 """The trials of a study share their setting up, and give just what each would give alone."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 import tomlkit
@@ -7,7 +9,7 @@ import tomlkit
 from surge.readers.case import parse_case, read_case
 from surge.steady.reuse import steady_state
 from surge.studies.verdict import judge
-from surge.transient.simulate import simulate
+from surge.transient.simulate import march_again, simulate
 from tests.shared_data import CASES
 from tests.steady.test_run_up import HYDRANT, TOWN, state_of
 from tests.transient.test_grid import AREA, GRAVITY, stopped_beside_a_tank
@@ -137,7 +139,10 @@ def test_one_with_no_breach_goes_to_its_end():
 def test_whole_steps_in_calm_spells_miss_no_slam(valve):
     branch = {"connection_length": 4, "connection_diameter": 0.2}
     model = parse_case(MAIN).model(values={"air_chamber.vessel": branch, "pump.duty.check_valve": valve})
-    spared, whole = simulate(model, spare_substeps=True), simulate(model)
+    spared = simulate(model)
+    whole = march_again(
+        spared.steady, dataclasses.replace(spared.grid.resolution, calm_head=0.0, calm_flow=0.0)
+    )
     assert whole.grid.resolution.substeps > 4
     apart = np.abs(spared.envelopes.at_points - whole.envelopes.at_points)[:2].max()
     assert 0 < apart < 0.005 * whole.envelopes.widest_swing

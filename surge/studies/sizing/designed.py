@@ -13,8 +13,8 @@ from surge.model.keys import keys_of
 from surge.model.model import Model
 from surge.model.notice import Notice
 from surge.model.paths import flattened, split_key
+from surge.steady.reuse import steady_state
 from surge.studies.designs import counterparts, overruled
-from surge.studies.workers.job import steady_state
 from surge.system.case import CaseFile
 from surge.system.resolve import resolve
 from surge.system.stated import Pressure

@@ -197,16 +197,23 @@ def _points(problem: Problem, answer: Trial, active: Sequence[Condition]) -> tup
         ruled_out = len(problem.variables) > 1 and not trial.passes
         if trial is answer or ruled_out or final <= {(c.scenario, c.corner) for c in trial.runs}:
             latest[frozenset(trial.design.items())] = trial
-    return tuple(
-        Point(
-            design=trial.design,
-            verdict=trial.status,
-            max_pressure=trial.max_pressure,
-            min_pressure=trial.min_pressure,
-            margin=min((check.margin for _, check in trial.checks), default=None),
-            failures=tuple(sorted(trial.faults - {*LIMITS, PARTED})),
-        )
-        for trial in latest.values()
+    return tuple(_point(problem, trial) for trial in latest.values())
+
+
+def _point(problem: Problem, trial: Trial) -> Point:
+    """A coarse run forms no cavities. Where it would have, all it shows is that the water boils."""
+    highest, lowest = trial.max_pressure, trial.min_pressure
+    margin = min((check.margin for _, check in trial.checks), default=None)
+    for condition, run in trial.runs.items():
+        if condition.step == "coarse" and (run.boiling_margin or 0.0) < 0:
+            highest, lowest, margin = None, problem.stated[condition.scenario].fluid.vapour_head, None
+    return Point(
+        design=trial.design,
+        verdict=trial.status,
+        max_pressure=highest,
+        min_pressure=lowest,
+        margin=margin,
+        failures=tuple(sorted(trial.faults - {*LIMITS, PARTED})),
     )
 
 

@@ -15,6 +15,7 @@ from surge.model.keys import keys_of
 from surge.model.model import Model
 from surge.model.notice import Notice
 from surge.model.paths import split_key
+from surge.steady.reuse import steady_state
 from surge.studies.designs import scenarios_for
 from surge.studies.guesses import guess_corners, guesses_of
 from surge.studies.keypaths import owner
@@ -26,7 +27,7 @@ from surge.studies.sizing.trial import Condition, Trial
 from surge.studies.sizing.variables import Variable, rounded_up
 from surge.studies.uncertainty import at_corner, sensitivity_corners
 from surge.studies.verdict import STEADY_LIMITS, Verdict, steady_reasons
-from surge.studies.workers.job import Job, Summary, run_job, steady_state
+from surge.studies.workers.job import Job, Summary, run_job
 from surge.studies.workers.pool import Workers
 from surge.system.case import CaseFile
 

@@ -12,8 +12,7 @@ from surge.model.model import Model
 from surge.model.notice import Notice
 from surge.model.roles import Item
 from surge.steady.pressures import shutoff_levels
-from surge.steady.reuse import shared
-from surge.steady.reuse import steady_state as steady_state
+from surge.steady.reuse import shared, steady_state
 from surge.studies.guessed_runs import over_guesses
 from surge.studies.verdict import PARTED, Verdict, judge
 from surge.system.system import System

@@ -51,11 +51,7 @@ class Engine:
         self.pockets, self.surfaces = pockets, self._add_surfaces(pockets) if pockets else None
         add_workers(self.workspace, threads)
         self._records.append(record := Record(self.workspace))
-        signature = ("int", record.layout, "int", "float")
-        record.write("cluster_code", machine_code(solve_cluster, signature, "the boundary conditions"))
-        if grid.resolution.substeps > 1:
-            signature = ("int", record.layout, "floats", "floats", "float", "int")
-            record.write("substep_code", machine_code(take_substeps, signature, "the substeps"))
+        _add_code(record)
         self._threads = ThreadPool(record)
 
     def restarted(self, grid: Grid, states: list[Record], readings: Mapping[int, float]) -> Engine:
@@ -147,6 +143,15 @@ class Engine:
         w = self.workspace
         sound = np.abs(w.supply + w.fixed_demand) <= _WILD_HEAD * w.admittance
         return bool(w.signals[FAILED] and sound.all())
+
+
+def _add_code(record: Record) -> None:
+    """Of what the march calls by address. The compiler would go over it again in every caller."""
+    on_cluster = ("int", record.layout, "int", "float")
+    record.write("cluster_code", machine_code(solve_cluster, on_cluster, "the boundary conditions"))
+    if record.instance.substeps > 1:
+        on_waves = ("int", record.layout, "floats", "floats", "float", "int")
+        record.write("substep_code", machine_code(take_substeps, on_waves, "the substeps"))
 
 
 def _workspace(grid: Grid, packing: Packing, channels: Channels, rows: int) -> Workspace:

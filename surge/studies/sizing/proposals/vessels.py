@@ -109,12 +109,9 @@ def bladder_vessels(site: Site, fittings: Fittings) -> Iterator[Part]:
     """A further place with too little pressure for one, such as a suction pipe, gets an air chamber."""
     if (first := site.sources[0]).pressures[0] < _LEAST_PRESSURE:
         raise Unsuitable(f"There is too little steady pressure at {first.place}.")
-    return (
-        _bladder(vessel) if vessel.source.pressures[0] >= _LEAST_PRESSURE else chamber
-        for vessel, chamber in zip(
-            _vessels(site, fittings, "bladder_vessel"), chambers(site, fittings, throttled=False), strict=True
-        )
-    )
+    vessels = _vessels(site, fittings, "bladder_vessel")
+    for vessel, chamber in zip(vessels, chambers(site, fittings, throttled=False), strict=True):
+        yield _bladder(vessel) if vessel.source.pressures[0] >= _LEAST_PRESSURE else chamber
 
 
 def _bladder(vessel: _Vessel) -> Part:
