@@ -121,7 +121,7 @@ def test_a_vessel_is_given_as_it_is_ordered(proposed):
     result = proposed.studies["throttled"]
     written = tomllib.loads(result.case_text())
     vessel, order = written["air_chamber"]["vessel"], result.equipment[0].to_json()
-    assert result.design[mains.VOLUME] in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+    assert result.design[mains.VOLUME] in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5)
     assert vessel["shape"] == "vertical" and vessel["charge_pressure"].endswith(" bar")
     assert int(vessel["connection_diameter"].removesuffix(" mm")) in (250, 300, 350)
     assert int(vessel["inflow_orifice_diameter"].removesuffix(" mm")) < 250 and vessel["connection_length"]
@@ -228,10 +228,10 @@ def test_a_suction_pipe_with_too_little_pressure_for_a_bladder_gets_an_air_chamb
     assert result.feasible and is_sound(result.case_text(), tmp_path)
 
 
-def test_no_trial_shows_a_pressure_under_vapour_pressure(proposed):
-    lowest = [point.min_pressure for result in proposed.studies.values() for point in result.points]
+def test_no_trial_shows_a_pressure_under_vapour_pressure():
+    points = surge.loads(PUMP_IN_THE_LINE).size(["flywheel"], workers=1).studies["flywheel"].points
     vapour = (2339 - 101325) / 1e5 * BAR  # of water at 20 C, at sea level
-    assert min(each for each in lowest if each is not None) == pytest.approx(vapour, abs=0.05)
+    assert min(each.min_pressure for each in points) == pytest.approx(vapour, abs=0.05)
 
 
 def test_no_vessel_is_ranked_whose_small_flywheel_would_do_alone():

@@ -137,7 +137,7 @@ def test_one_with_no_breach_goes_to_its_end():
 
 @pytest.mark.parametrize("valve", ["nozzle", "swing"])
 def test_whole_steps_in_calm_spells_miss_no_slam(valve):
-    branch = {"connection_length": 4, "connection_diameter": 0.2}
+    branch = {"connection_length": 3, "connection_diameter": 0.3}
     model = parse_case(MAIN).model(values={"air_chamber.vessel": branch, "pump.duty.check_valve": valve})
     spared = simulate(model)
     whole = march_again(

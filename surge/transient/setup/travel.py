@@ -12,7 +12,7 @@ from surge.arrays import Floats
 from surge.errors import InputError, Mistake
 from surge.model.network import NO_NODE, Network
 from surge.model.notice import Notice
-from surge.sentences import Quantity, say
+from surge.sentences import Quantity, counted, say
 from surge.steady.reuse import shared
 from surge.steady.state import SteadyState
 
@@ -77,8 +77,8 @@ def _wave_speeds(network: Network) -> tuple[Floats, tuple[Notice, ...]]:
     if not network.model.from_epanet:
         raise InputError(*lacking_wave_speeds(names))
     message = say(
-        "{count} pipe(s) have no wave speed, so {estimated_wave_speed} is used. {give_one}",
-        count=len(names),
+        "No wave speed is given for {pipes}, so {estimated_wave_speed} is used. {give_one}",
+        pipes=counted(len(names), "pipe"),
         estimated_wave_speed=Quantity(ESTIMATED_WAVE_SPEED, units.VELOCITY),
         give_one=_GIVE_ONE,
     )
