@@ -242,7 +242,8 @@ class Problem:
             return Summary.of_error(error)
         self.simulations += 1
         may_part = not (self.study.is_proposal and design)
-        return Attempt(model, condition.step, self._coarseness, may_part, is_varied=bool(condition.corner))
+        is_varied = bool(condition.corner)
+        return Attempt(model, condition.step, self._coarseness, may_part, is_varied, self.study.has_suction)
 
     def judged(self, design: Design, conditions: Iterable[Condition]) -> Trial:
         """A trial from runs that are made already. It stays off the charts."""

@@ -37,6 +37,8 @@ class Attempt:
     """False overrules a case that allows the column to part."""
     is_varied: bool
     """Whether an uncertain input is moved from its likeliest value."""
+    with_front: bool
+    """Whether a coarse run is joined by one of the front."""
 
 
 def coarseness_of(model: Model) -> float:
@@ -55,7 +57,26 @@ def _summary(attempt: Attempt) -> Summary:
         summary = replace(summary, local_loads=dict(_local_loads(transient, summary)))
     if attempt.is_varied or attempt.step == "coarse":
         summary = replace(summary, verdict=replace(summary.verdict, reasons=harm_at_corner(summary.verdict)))
+    if attempt.step == "coarse" and attempt.with_front:
+        return _joined(summary, _summary(replace(attempt, step="front")))
     return summary
+
+
+def _joined(coarse: Summary, front: Summary) -> Summary:
+    """The worse of the two in each load. To a search, the front is one more place that is near a limit."""
+    both = front.loads.keys() & coarse.loads.keys()
+    reasons = (*coarse.verdict.reasons, *harm_at_corner(front.verdict))
+    worse = max(coarse, front, key=lambda each: max(each.loads.values(), default=0.0))
+    return replace(
+        coarse,
+        verdict=replace(worse.verdict, reasons=reasons),
+        loads={**coarse.loads, **{each: max(coarse.loads[each], front.loads[each]) for each in both}},
+        local_loads={
+            code: [front.loads[code, device], *coarse.local_loads.get(code, ())]
+            for code, device in sorted(both)
+            if not device
+        },
+    )
 
 
 def _local_loads(transient: Transient, summary: Summary) -> Iterator[tuple[str, list[float]]]:

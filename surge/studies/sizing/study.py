@@ -53,6 +53,8 @@ class Study:
     """Likely designs, which spare a search the look over its whole ranges."""
     lasting_breaches: Mapping[tuple[str, str], Notice] = dataclasses.field(default_factory=dict)
     """For a proposal: the scenarios and settings in which the state after the surge breaks a limit."""
+    has_suction: bool = False
+    """For a proposal: whether a pump draws through a pipe, whose quick swings no coarse step shows."""
 
     @property
     def is_proposal(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from surge.studies.sizing.problem import Problem
 from surge.studies.sizing.progress import Watcher, answers
@@ -104,9 +105,8 @@ def _proposals(
             (_WORTH_A_PAIR * costs[each], _NO_GAIN.format(each)) for each in {first, second} & {*costs}
         ]
         ceiling = min([(_WORTH_A_LOOK * min(costs.values(), default=math.inf), _TOO_DEAR), *ceilings])
+        bare = replace(site.unprotected, has_suction=site.has_suction)
         yield (
             name,
-            Proposal(
-                name, site.case, site.costs, parts, site.unprotected, Condition(site.worst_scenario), ceiling
-            ),
+            Proposal(name, site.case, site.costs, parts, bare, Condition(site.worst_scenario), ceiling),
         )

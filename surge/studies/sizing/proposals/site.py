@@ -48,7 +48,15 @@ class Source:
     flow: float
     diameter: float
     """Of the main that leads from it."""
+    is_suction: bool = False
     is_short_suction: bool = False
+
+    @property
+    def static_pressure(self) -> float:
+        """About what is left once the flow has stopped: that of the lowest steady head along its route."""
+        first = self.route.legs[0].envelope
+        lost = first.steady_head.max() - min(leg.envelope.steady_head.min() for leg in self.route.legs)
+        return self.pressures[0] if self.is_suction else max(self.pressures[0] - float(lost), 0.0)
 
     @property
     def place(self) -> str:
@@ -100,6 +108,10 @@ class Site:
         sources = [self._source(node, placing) for node, placing in places.items() if placing]
         inlets = {each.a: each.device for each in stations if each.a not in places}
         return [*sources, *filter(None, (self._suction(node, pump) for node, pump in inlets.items()))]
+
+    @property
+    def has_suction(self) -> bool:
+        return any(each.is_suction for each in self._sources)
 
     @property
     def round_trip(self) -> float:
@@ -158,7 +170,7 @@ class Site:
             last = round(pump.chainage - _BEFORE_THE_PUMP, 3)
             source = replace(source, placing={**placing, "chainage": last})
         is_short = last - first < _LONG_SUCTION * source.diameter
-        return replace(source, is_short_suction=is_short) if last > first else None
+        return replace(source, is_suction=True, is_short_suction=is_short) if last > first else None
 
     def _source(self, node: int, placing: Mapping[str, Any]) -> Source:
         network, route = self.bare.steady.network, Route.of(self.bare, placing)

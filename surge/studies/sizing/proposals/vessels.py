@@ -32,6 +32,7 @@ _WIDEST, _LARGEST_UPRIGHT = 3.6, 10.0  # m and m3, for carriage by road
 _WIDEST_BRANCH = 0.7  # of the shell
 _LEAST_PRESSURE = 4.2  # m: under less, even the least precharge leaves a bladder no water beyond its reserve
 _LIKELY_VOLUMES = (0.5, 2.5, 12)  # times the water that flows in a round trip
+_LIKELY_AIR, _LIKELY_AIR_AT_REST = 0.3, 0.5  # of the volume; a search learns little from a vessel that drains
 _LIKELY_ORIFICE = 0.3  # of the branch
 _ORIFICES = tuple(millimetres / 1e3 for millimetres in (*range(3, 100), *range(100, 3000, 5)))
 
@@ -96,11 +97,13 @@ def chambers(site: Site, fittings: Fittings, throttled: bool) -> Iterator[Part]:
 def _chamber(vessel: _Vessel, throttled: bool) -> Part:
     bars = vessel.source.pressures[1] * vessel.site.bare.model.fluid.specific_weight / BAR
     charge = Pressure(max(round(10 * bars), 0) * BAR / 10)
+    air = vessel.site.bare.model.fluid.atmospheric_head
+    expansion = (vessel.source.pressures[1] + air) / (vessel.source.static_pressure + air)
     return vessel.part(
         f"{'throttled' if throttled else 'plain'} air chamber",
         vessel.gas_volume("air_volume"),
-        lambda volume: 0.3 * volume,
-        lambda air: {"air_volume": air, "charge_pressure": charge},
+        lambda volume: min(_LIKELY_AIR, _LIKELY_AIR_AT_REST / expansion) * volume,
+        lambda volume: {"air_volume": volume, "charge_pressure": charge},
         throttled,
     )
 
@@ -121,7 +124,7 @@ def _bladder(vessel: _Vessel) -> Part:
     return vessel.part(
         "throttled bladder vessel",
         listed(f"{vessel.device}.precharge", heads),
-        lambda _: 0.25 * lowest,
+        lambda _: min(0.25 * lowest, 0.5 * vessel.source.static_pressure),
         lambda head: {"precharge": Pressure(round(head * weight, 3))},
     )
 
