@@ -9,7 +9,6 @@ from typer.testing import CliRunner
 import surge
 from surge.cli.commands import app
 from surge.readers.case import parse_case, read_case
-from surge.studies.scenarios.loading import prepared
 from tests.shared_data import ROOT
 
 # Reservoir at 150 m, 1000 m of level 500 mm pipe without friction, 0.1 m3/s through a valve to the air.
@@ -84,7 +83,3 @@ def model_of(text, values=None, scenario="base", folder="."):
 
 def model_in(path, values=None, scenario="base"):
     return read_case(path, values).model(scenario)
-
-
-def load_case(path, values=None):
-    return prepared(read_case(path, values))

@@ -1,5 +1,7 @@
 """The command line: arguments in, printing out. Nothing slow is imported until Ctrl-C can be answered."""
 
+import gc
+
 
 def main() -> None:
     try:
@@ -8,6 +10,7 @@ def main() -> None:
         stop_on_signals()
     except KeyboardInterrupt:
         raise SystemExit(130) from None
+    gc.set_threshold(20_000)  # at the usual 700, looking for garbage takes a tenth of a short run
     from surge.cli.commands import run_command
 
     run_command()

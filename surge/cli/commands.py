@@ -40,7 +40,7 @@ def _surge(
 ) -> None:
     """Simulate water hammer, and size the protection against it.
 
-    Exit status: 0 done; 1 a limit is broken under --strict, or no design is feasible; 2 bad input;
+    Exit status: 0 done; 1 a verdict is no pass under --strict, or no design is feasible; 2 bad input;
     3 the solver failed.
     """
 

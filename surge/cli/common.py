@@ -42,7 +42,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object 
 OutOption = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write tables and figures here.")
 ]
-StrictOption = Annotated[bool, typer.Option("--strict", help="Exit with status 1 if a limit is broken.")]
+StrictOption = Annotated[bool, typer.Option("--strict", help="Exit with status 1 unless all pass.")]
 UnitsOption = Annotated[
     UnitSystem | None,
     typer.Option("--units", case_sensitive=False, help="Of tables and figures. JSON is always in SI."),

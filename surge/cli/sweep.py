@@ -65,7 +65,7 @@ def sweep(
     if not as_json:
         from surge.report.terminal.design_terminal import print_sweep
 
-        print_sweep(result)
+        print_sweep(result, loaded.system())
     if out:
         from surge.report.files.design_files import write_sweep
 

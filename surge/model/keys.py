@@ -116,6 +116,10 @@ class OneOf:
     options: tuple[ValueType, ...]
 
 
+def options_of(value_type: ValueType) -> tuple[ValueType, ...]:
+    return value_type.options if isinstance(value_type, OneOf) else (value_type,)
+
+
 ValueType = Number | Count | Flag | Text | Choice | Labels | Series | ListOf | Nested | OneOf
 
 DIAMETER = Number(units.BORE, at_least=1e-4, bare_at_most=15)

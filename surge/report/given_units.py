@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from surge import units
-from surge.model.keys import Number, OneOf, keys_of
+from surge.model.keys import Number, keys_of, options_of
 from surge.report.display import Display
 from surge.system.stated import Table
 from surge.system.system import System
@@ -44,8 +44,7 @@ def _units_in(table: Table) -> Iterator[tuple[Dimension, str]]:
         if isinstance(value, Table):
             yield from _units_in(value)
         elif name in keys and name != "roughness" and isinstance(value.written, str | int | float):
-            kind = keys[name].value_type
-            for number in kind.options if isinstance(kind, OneOf) else (kind,):
+            for number in options_of(keys[name].value_type):
                 if isinstance(number, Number):
                     unit = units.unit_of(value.written)
                     if units.fits(unit, number.dimension) or number.dimension in _DISTANCES:

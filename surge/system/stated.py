@@ -12,7 +12,18 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, cast
 
 from surge.errors import Mistake, nearest
-from surge.model.keys import Element, Labels, ListOf, Nested, Number, OneOf, Series, ValueType, keys_of
+from surge.model.keys import (
+    Element,
+    Labels,
+    ListOf,
+    Nested,
+    Number,
+    OneOf,
+    Series,
+    ValueType,
+    keys_of,
+    options_of,
+)
 from surge.model.paths import Tables
 from surge.model.table_source import TableSource
 
@@ -167,8 +178,7 @@ def element_of(shape: Nested | Series | Labels) -> type[Element]:
 
 def inner_element(value_type: ValueType) -> type[Element] | None:
     """The element whose keys a value of this type may have."""
-    options = value_type.options if isinstance(value_type, OneOf) else (value_type,)
-    return next((option.element for option in options if isinstance(option, Nested)), None)
+    return next((option.element for option in options_of(value_type) if isinstance(option, Nested)), None)
 
 
 def stated_fields(element: Any) -> dict[str, Any]:

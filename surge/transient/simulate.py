@@ -115,6 +115,12 @@ def march_again(
     return run.result(history)
 
 
+def at_half_the_step(transient: Transient) -> Transient:
+    """For the same time, and with as many substeps in each step."""
+    resolution = dataclasses.replace(transient.grid.resolution, time_step=transient.time_step / 2)
+    return march_again(restated(transient.steady, duration=transient.duration), resolution)
+
+
 def _march(
     run: Run,
     progress: Progress | None,

@@ -9,7 +9,7 @@ from typing import Any
 
 from surge import units
 from surge.model.device import PLACE_KEYS, Device, NodeDevice, Placed
-from surge.model.keys import Choice, Count, Flag, Number, OneOf, Series, Text, ValueType
+from surge.model.keys import Choice, Count, Flag, Number, Series, Text, ValueType, options_of
 from surge.model.paths import differences, join_key, split_key
 from surge.readers.schema import summary
 from surge.readers.starter.draft import as_written
@@ -106,8 +106,7 @@ def typed(name: str, key: DeclaredKey, text: str, unit: str) -> dict[str, Any]:
 
 
 def _option(value_type: ValueType, kind: type) -> Any:
-    options = value_type.options if isinstance(value_type, OneOf) else (value_type,)
-    return next((each for each in options if isinstance(each, kind)), None)
+    return next((each for each in options_of(value_type) if isinstance(each, kind)), None)
 
 
 def _in_words(key: DeclaredKey, value: Any, display: Display) -> str:

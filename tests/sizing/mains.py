@@ -4,8 +4,6 @@ import sys
 from pathlib import Path
 
 import surge
-from surge.readers.case import parse_case
-from surge.studies.scenarios.loading import prepared
 
 CASES = Path(__file__).parents[2] / "cases"
 AIR, LOSS, VOLUME = (f"air_chamber.vessel.{name}" for name in ("air_volume", "inflow_loss", "volume"))
@@ -107,10 +105,6 @@ def spring_case(folder):
     study = '[sizing.study]\nvary = { "sizing_spring.piston.storage" = [0, 10] }\n'
     (folder / "spring.toml").write_text(f'plugins = ["spring.py"]\n{STOPPED_FLOW}{device}{study}')
     return folder / "spring.toml"
-
-
-def case_of(text, study=None, values=None):
-    return prepared(parse_case(text, values={**(values or {}), **({"sizing.study": study} if study else {})}))
 
 
 def sized(text, vary, values=None, **study):

@@ -16,7 +16,7 @@ from surge.constants import NIL_FLOW
 from surge.devices.pumps.pump import Pump
 from surge.errors import SurgeError
 from surge.model.device import PLACE_KEYS, Device, LinkDevice, NodeDevice, OperatingPoint, Outcome, Placed
-from surge.model.keys import ListOf, Nested, Number, OneOf, Series, ValueType, keys_of
+from surge.model.keys import ListOf, Nested, Number, Series, ValueType, keys_of, options_of
 from surge.model.network import wire
 from surge.model.pipe import PipeSpecification
 from surge.report.display import PERCENT, Display, plain, span_text
@@ -147,8 +147,7 @@ def _keys_text(element: object, display: Display) -> str:
 
 
 def _value_text(value: Any, value_type: ValueType, display: Display) -> str:
-    options = value_type.options if isinstance(value_type, OneOf) else (value_type,)
-    for option in options:
+    for option in options_of(value_type):
         if isinstance(option, Number) and isinstance(value, float):
             return display.text(value, option.dimension)
         if isinstance(option, Nested) and isinstance(value, option.element):

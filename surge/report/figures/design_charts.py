@@ -43,8 +43,6 @@ class _Chart:
     display: Display
     answer: Point | None = None
     """Of a search. A sweep has none, and its points form a grid."""
-    vapour_head: float = -np.inf
-    """Of a search, whose coarse trials form no cavities and so fall under it."""
 
     def along(self, variable: Variable, points: Sequence[Point]) -> Floats:
         return self.display.value(
@@ -61,8 +59,7 @@ def study_charts(result: StudyResult, display: Display) -> dict[str, Figure]:
     variables = [each for each in study.variables if each.key in answer.design]
     tried = list(result.stated.values())
     limits = {side: common_limit(side, tried, variables) for side in study.limits}
-    vapour_head = min(model.fluid.vapour_head for model in tried)
-    return _figures(_Chart(study.title, variables, result.points, limits, display, answer, vapour_head))
+    return _figures(_Chart(study.title, variables, result.points, limits, display, answer))
 
 
 def sweep_charts(sweep: Sweep, display: Display) -> dict[str, Figure]:
@@ -92,10 +89,6 @@ def _extremes(chart: _Chart) -> Figure:
         if (limit := 0.0 if side == "margin" else chart.limits.get(side)) is not None:
             level = chart.display.value(limit, units.PRESSURE)
             axes.axhline(level, color=style.INK, linestyle="--", linewidth=1, label="Limit")
-        vapour = chart.display.value(chart.vapour_head, units.PRESSURE)
-        if side == "min_pressure" and (chart.pressures(side, shown) < 1.01 * vapour).any():
-            label = "Vapour pressure; trials under it formed no cavities"
-            axes.axhline(vapour, color=style.GREY, linestyle=":", linewidth=1, label=label)
         axes.set_ylabel(chart.display.label(words, units.PRESSURE))
     _scale(panels[-1], "x", chart, first)
     style.legend_below(figure, *panels, columns=3 if len(curves) > 1 or chart.answer else 5)

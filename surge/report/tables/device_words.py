@@ -10,6 +10,7 @@ from surge import units
 from surge.report.display import Display, described, significant
 from surge.report.tables.table import Cell, Table
 from surge.report.view import ScenarioView
+from surge.sentences import counted
 from surge.studies.sizing.variables import rounded_up
 from surge.transient.results.result import DeviceResult
 
@@ -67,7 +68,7 @@ def device_digest(views: Sequence[ScenarioView]) -> Table:
         ]
         lines = [(name, _device_text(devices[name], view.display)) for name in shown[:_MOST_DEVICES]]
         if len(shown) > _MOST_DEVICES:
-            lines.append(("", f"and {len(shown) - _MOST_DEVICES} more devices"))
+            lines.append(("", "and " + counted(len(shown) - _MOST_DEVICES, "more device")))
         rows += [["" if index else view.name, *line] for index, line in enumerate(lines)]
     return Table("Devices", ["Scenario", "Device", "Range"], rows)
 

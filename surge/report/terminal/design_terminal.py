@@ -9,8 +9,10 @@ from surge.report.given_units import in_given_units
 from surge.report.tables import design_tables
 from surge.report.tables.notices import warnings_among
 from surge.report.terminal.printing import print_line, print_notices, print_table
+from surge.sentences import counted
 from surge.studies.sizing.result import Sizing
 from surge.studies.sweeps.sweep import Sweep
+from surge.system.system import System
 
 _MOST_ROWS = 200
 
@@ -41,8 +43,8 @@ def print_sizing(sizing: Sizing, verbose: bool) -> None:
     print_notices(told, display)
 
 
-def print_sweep(sweep: Sweep) -> None:
-    display = display_of(sweep.models.values(), sweep.variables)
+def print_sweep(sweep: Sweep, system: System) -> None:
+    display = in_given_units(display_of(sweep.models.values(), sweep.variables), [system])
     if len(sweep.runs) <= _MOST_ROWS:
         print_table(design_tables.sweep_table(sweep, whole=False), display)
     points = sweep.points
@@ -50,7 +52,8 @@ def print_sweep(sweep: Sweep) -> None:
     print_line()
     counts = Counter(point.verdict for point in points)
     unproven = f", and {counts['unproven']} are unproven" if counts["unproven"] else ""
-    print_line(f"{counts['pass']} of {len(points)} designs pass{unproven}. {len(sweep.runs)} runs{kept}.")
+    designs, runs = counted(len(points), "design"), counted(len(sweep.runs), "run")
+    print_line(f"{counts['pass']} of {designs} pass{unproven}. {runs}{kept}.")
     if codes := sorted({code for run in sweep.runs for code in run.warnings}):
         print_line(f"Some runs warn of: {', '.join(codes)}. --out and --json say which.")
     print_notices({"": sweep.notices}, display)

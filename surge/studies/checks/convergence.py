@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from surge import units
 from surge.model.device import Boundary
@@ -11,24 +10,19 @@ from surge.steady.state import restated
 from surge.studies.checks.result import Amount, Check, Comparison, Status
 from surge.studies.verdict import harm_at_corner, judge
 from surge.transient.results.result import Transient
-from surge.transient.simulate import march_again
+from surge.transient.simulate import at_half_the_step, march_again
 
 _PASS, _WARN = 0.02, 0.05  # of the widest swing
 _NEGLIGIBLE = {units.PRESSURE: 0.1, units.HEAD: 0.01, units.VOLUME: 1e-3}  # m, m and m3
 
 
 def check_half_step(transient: Transient) -> Check:
-    step = transient.time_step / 2
-    finer = march_again(
-        restated(transient.steady, duration=transient.duration),
-        replace(transient.grid.resolution, time_step=step),
-    )
+    finer = at_half_the_step(transient)
     remedy = "Shorten settings.time_step until the result settles."
     if transient.cavities:
         remedy = "Spikes from collapsing cavities may never settle: allow for the higher, or prevent them."
-    return _compared(
-        "half_step", "With a step of {time_step}", {"time_step": (step, units.TIME)}, transient, finer, remedy
-    )
+    facts = {"time_step": (finer.time_step, units.TIME)}
+    return _compared("half_step", "With a step of {time_step}", facts, transient, finer, remedy)
 
 
 def check_longer_run(transient: Transient) -> Check:

@@ -7,31 +7,18 @@ import dataclasses
 from surge import units
 from surge.errors import InputError, SolverError
 from surge.steady.reuse import steady_state
-from surge.steady.state import SteadyState
 from surge.studies.checks.result import Check, Comparison, Status
 from surge.studies.scenarios.running import ScenarioResult
 from surge.studies.sizing.study import read_studies
 from surge.studies.uncertainty import Uncertain, at_corner, corner_label, sensitivity_corners, usable
 from surge.studies.verdict import harm_at_corner, judge
 from surge.system.case import CaseFile
-from surge.transient.results.result import Transient
 from surge.transient.simulate import simulate
-
-_SPARING_ERROR = 0.03  # of the room between the steady pressure and a limit
 
 
 def ranges_of(case: CaseFile) -> tuple[Uncertain, ...]:
     """Those of the case's ``[uncertainty]`` table."""
     return usable(read_studies(case).uncertain, case) if case.work.get("uncertainty") else ()
-
-
-def _variant(steady: SteadyState) -> Transient:
-    """Substeps are spared, unless what that may hide could decide the verdict."""
-    run = simulate(steady, histories=False, check_step=False)
-    is_near = any(abs(run.envelopes.load(side) - 1) < _SPARING_ERROR for side in ("max", "min"))
-    if run.grid.resolution.substeps > 1 and is_near:
-        return simulate(steady, histories=False, check_step=False)
-    return run
 
 
 def check_sensitivity(result: ScenarioResult, ranges: tuple[Uncertain, ...]) -> Check:
@@ -41,7 +28,7 @@ def check_sensitivity(result: ScenarioResult, ranges: tuple[Uncertain, ...]) -> 
         try:
             model = at_corner(result.system, own.model, corner)
             if dataclasses.replace(model, notices=own.model.notices) != own.model:
-                runs[label] = _variant(steady_state(model))
+                runs[label] = simulate(steady_state(model), histories=False, check_step=False)
         except (InputError, SolverError) as error:
             refused[label] = str(error)
     rows = [

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from surge.model.model import Model
 from surge.steady.reuse import steady_state
-from surge.steady.state import restated
+from surge.steady.state import SteadyState, restated
 from surge.studies.sizing.trial import Step
 from surge.studies.verdict import PARTED, harm_at_corner
 from surge.studies.workers.job import Summary, or_error, summary_of
@@ -19,10 +18,9 @@ from surge.transient.results.envelopes import Side
 from surge.transient.results.result import Transient
 from surge.transient.setup.grid import lay_grid
 from surge.transient.setup.parts import start_parts
-from surge.transient.simulate import simulate
+from surge.transient.simulate import at_half_the_step, simulate
 
 _COARSE_REACHES, _COARSEST = 45, 12.0  # across the system; a vessel's greatest air is then right to 0.2 %
-_FACTORS = {"front": 1.0, "own": 1.0, "half": 0.5}
 _LENGTHS, _WORTH_PLACING = 8, 0.5
 _RUN_DOWNS, _LONGEST_RUN_DOWN = 5, 10.0  # s: by then a check valve beside a vessel has shut
 
@@ -103,23 +101,28 @@ def _simulated(attempt: Attempt) -> Transient:
         model = replace(model, settings=replace(model.settings, cavitation="none"))
     if attempt.step == "front":
         model = replace(model, settings=replace(model.settings, duration=_time_of_the_front(model)))
-    steady, run = steady_state(model), functools.partial(simulate, histories=False, threads=1)
-    # Only a design that has come as far as half the step is worth the check of a stated step.
-    if attempt.step == "half" and model.settings.time_step:
-        own = run(steady)
-        if any(notice.code == "coarse_grid" for notice in own.notices):
-            # If a finer step only just breaks a limit, its margin tells how much the design must grow.
-            finer = run(restated(steady, time_step=None))
-            is_near = finer.envelopes.excess("max") > 0 or finer.envelopes.excess("min") > 0
-            return finer if is_near and not hidden_extreme(own.envelopes, finer.envelopes) else own
-    coarseness = _FACTORS.get(attempt.step, attempt.coarseness)
-    return run(
-        steady,
-        coarseness=coarseness,
+    if attempt.step == "half":
+        return _finer(steady_state(model))
+    return simulate(
+        steady_state(model),
+        histories=False,
+        threads=1,
+        coarseness=attempt.coarseness if attempt.step == "coarse" else 1.0,
         check_step=False,
         exploring=attempt.step == "coarse",
         look_ahead=not (is_rough or attempt.is_varied),
     )
+
+
+def _finer(steady: SteadyState) -> Transient:
+    """As the self-check makes it. Only a design that has come so far is worth the check of a stated step."""
+    own = simulate(steady, histories=False, threads=1)
+    if not (steady.network.model.settings.time_step and any(n.code == "coarse_grid" for n in own.notices)):
+        return at_half_the_step(own)
+    # If a finer step only just breaks a limit, its margin tells how much the design must grow.
+    finer = simulate(restated(steady, time_step=None), histories=False, threads=1)
+    is_near = finer.envelopes.excess("max") > 0 or finer.envelopes.excess("min") > 0
+    return finer if is_near and not hidden_extreme(own.envelopes, finer.envelopes) else own
 
 
 def _time_of_the_front(model: Model) -> float:
