@@ -115,10 +115,10 @@ def march_again(
     return run.result(history)
 
 
-def at_half_the_step(transient: Transient) -> Transient:
-    """For the same time, and with as many substeps in each step."""
-    resolution = dataclasses.replace(transient.grid.resolution, time_step=transient.time_step / 2)
-    return march_again(restated(transient.steady, duration=transient.duration), resolution)
+def at_half_the_step(steady: SteadyState, resolution: Resolution, duration: float) -> Transient:
+    """That of a run which had this ``resolution`` and ``duration``, with as many substeps in each step."""
+    finer = dataclasses.replace(resolution, time_step=resolution.time_step / 2)
+    return march_again(restated(steady, duration=duration), finer)
 
 
 def _march(

@@ -17,7 +17,7 @@ _NEGLIGIBLE = {units.PRESSURE: 0.1, units.HEAD: 0.01, units.VOLUME: 1e-3}  # m, 
 
 
 def check_half_step(transient: Transient) -> Check:
-    finer = at_half_the_step(transient)
+    finer = at_half_the_step(transient.steady, transient.grid.resolution, transient.duration)
     remedy = "Shorten settings.time_step until the result settles."
     if transient.cavities:
         remedy = "Spikes from collapsing cavities may never settle: allow for the higher, or prevent them."

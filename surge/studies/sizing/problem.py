@@ -241,9 +241,15 @@ class Problem:
         except SurgeError as error:
             return Summary.of_error(error)
         self.simulations += 1
-        may_part = not (self.study.is_proposal and design)
-        is_varied = bool(condition.corner)
-        return Attempt(model, condition.step, self._coarseness, may_part, is_varied, self.study.has_suction)
+        return Attempt(
+            model,
+            condition.step,
+            self._coarseness,
+            may_part=not (self.study.is_proposal and design),
+            is_varied=bool(condition.corner),
+            with_front=self.study.with_front,
+            own=self._runs.get((_identity(design), condition.at("own"))),
+        )
 
     def judged(self, design: Design, conditions: Iterable[Condition]) -> Trial:
         """A trial from runs that are made already. It stays off the charts."""

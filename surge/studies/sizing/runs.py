@@ -37,6 +37,8 @@ class Attempt:
     """Whether an uncertain input is moved from its likeliest value."""
     with_front: bool
     """Whether a coarse run is joined by one of the front."""
+    own: Summary | None
+    """The run at the model's own step, if it has been made."""
 
 
 def coarseness_of(model: Model) -> float:
@@ -102,7 +104,7 @@ def _simulated(attempt: Attempt) -> Transient:
     if attempt.step == "front":
         model = replace(model, settings=replace(model.settings, duration=_time_of_the_front(model)))
     if attempt.step == "half":
-        return _finer(steady_state(model))
+        return _finer(steady_state(model), attempt.own)
     return simulate(
         steady_state(model),
         histories=False,
@@ -114,11 +116,14 @@ def _simulated(attempt: Attempt) -> Transient:
     )
 
 
-def _finer(steady: SteadyState) -> Transient:
+def _finer(steady: SteadyState, made: Summary | None) -> Transient:
     """As the self-check makes it. Only a design that has come so far is worth the check of a stated step."""
+    is_stated = steady.network.model.settings.time_step
+    if made and made.resolution and not is_stated:
+        return at_half_the_step(steady, made.resolution, made.duration)
     own = simulate(steady, histories=False, threads=1)
-    if not (steady.network.model.settings.time_step and any(n.code == "coarse_grid" for n in own.notices)):
-        return at_half_the_step(own)
+    if not (is_stated and any(notice.code == "coarse_grid" for notice in own.notices)):
+        return at_half_the_step(steady, own.grid.resolution, own.duration)
     # If a finer step only just breaks a limit, its margin tells how much the design must grow.
     finer = simulate(restated(steady, time_step=None), histories=False, threads=1)
     is_near = finer.envelopes.excess("max") > 0 or finer.envelopes.excess("min") > 0

@@ -54,7 +54,9 @@ class Study:
     lasting_breaches: Mapping[tuple[str, str], Notice] = dataclasses.field(default_factory=dict)
     """For a proposal: the scenarios and settings in which the state after the surge breaks a limit."""
     has_suction: bool = False
-    """For a proposal: whether a pump draws through a pipe, whose quick swings no coarse step shows."""
+    """For a proposal: whether a pump draws through a pipe, whose quick swings a coarse step may not show."""
+    with_front: bool = False
+    """Whether each coarse run is joined by one of the first front, which shows them."""
 
     @property
     def is_proposal(self) -> bool:

@@ -20,6 +20,7 @@ from surge.transient.results.cavities import GAS_NEAR_VAPOUR
 from surge.transient.results.envelopes import Extreme
 from surge.transient.results.result import Transient
 from surge.transient.run import Run
+from surge.transient.setup.grid import Resolution
 from surge.transient.simulate import simulate
 
 _JUST_OVER = 1.02
@@ -41,6 +42,7 @@ class Summary:
     highest: Extreme | None = None
     lowest: Extreme | None = None
     duration: float = 0.0
+    resolution: Resolution | None = None
     verdict: Verdict
     loads: Mapping[tuple[str, str], float] = field(default_factory=dict)
     """The share that it uses of what a limit or a store allows, by the code of the failure and the device."""
@@ -114,6 +116,7 @@ def summary_of(transient: Transient) -> Summary:
         highest=transient.highest,
         lowest=transient.lowest,
         duration=transient.duration,
+        resolution=transient.grid.resolution,
         verdict=verdict,
         boiling_margin=spare,
         loads=loads,

@@ -36,8 +36,6 @@ _OTHERS: dict[str, Callable[[Site], Iterable[Part]]] = {
     "pipe_class": stronger_pipe.higher_class,
     "check_valve": quicker_check_valves,
 }
-SINGLES = tuple(name for name in (*_VESSELS, *_OTHERS) if name != "surge_tank")
-"""The longest searches come first, so that no core waits at the end."""
 # In each pair the first holds the pressure up, and the second takes the return.
 PAIRS = (
     *(
@@ -49,7 +47,10 @@ PAIRS = (
 )
 OUTSIDERS = ("surge_tank", *PAIRS)
 """They seldom win, so they are tried last, and given up as soon as they are too dear."""
-NAMES = (*SINGLES, *OUTSIDERS)
+_LATER = ("chamber", *OUTSIDERS)  # a plain chamber does no better than a throttled one, so none waits for it
+STAGES = (tuple(name for name in (*_VESSELS, *_OTHERS) if name not in _LATER), _LATER)
+"""In each the longest searches come first, so that no core waits at the end."""
+NAMES = (*STAGES[0], *_LATER)
 
 
 class Workshop:
@@ -74,7 +75,7 @@ class Workshop:
         """With a type for each check valve that has none. It may raise ``Unsuitable``."""
         site, kinds = self._site, name.split("+")
         parts = [part for kind in kinds if kind in _OTHERS for part in _OTHERS[kind](site)]
-        if kinds[-1] not in _VESSELS:
+        if not has_vessel(name):
             return parts if name == "check_valve" else parts + typed_check_valves(site)
         list(_VESSELS[kinds[-1]](site, Fittings()))  # whether it suits at all, before anything is run
         if "check_valve" in kinds and (self._needs_quicker_valves or not self._has_slow_valves):
@@ -89,6 +90,10 @@ class Workshop:
                 replace(fittings, flywheel=0),
             )
         return [*parts, *_VESSELS[kinds[-1]](site, fittings), *fittings.parts(site, replacing)]
+
+
+def has_vessel(name: str) -> bool:
+    return name.rpartition("+")[2] in _VESSELS
 
 
 def need_second(alone: StudyResult) -> None:

@@ -44,6 +44,14 @@ class Proposal:
 
 def sized(proposal: Proposal, workers: Workers) -> StudyResult | str:
     """Its answer, or why it is left out of the ranking."""
+    found, bare = _searched(proposal, workers), proposal.unprotected
+    is_miss = isinstance(found, StudyResult) and not found.feasible
+    if is_miss and bare.has_suction and kinds.has_vessel(proposal.name):
+        return _searched(replace(proposal, unprotected=replace(bare, with_front=True)), workers)
+    return found
+
+
+def _searched(proposal: Proposal, workers: Workers) -> StudyResult | str:
     active, (ceiling, too_dear) = [proposal.first], proposal.ceiling
     if not any(part.variables for part in proposal.parts):
         return answer(proposal.problem(proposal.parts, workers))

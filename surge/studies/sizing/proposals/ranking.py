@@ -23,7 +23,7 @@ _WORTH_A_PAIR = 0.95  # of the cost of its cheaper member alone
 _WORTH_A_LOOK = 3.0  # times the cost of the first proposal
 _NO_GAIN = "No design was found that costs clearly less than {} alone."
 _TOO_DEAR = "It costs several times as much as the first proposal."
-_SINGLES_END = 0.75  # of the progress bar
+_ENDS_OF_STAGES = (0.6, 1.0)  # on the progress bar
 
 
 def propose(
@@ -42,7 +42,7 @@ def propose(
     if bare.searched and not bare.feasible:
         site = survey(case, work, models, bare)
         workshop = kinds.Workshop(site)
-        for stage, end in ((kinds.SINGLES, _SINGLES_END), (kinds.OUTSIDERS, 1.0)):
+        for stage, end in zip(kinds.STAGES, _ENDS_OF_STAGES, strict=True):
             chosen = [name for name in stage if name in (names or stage)]
             proposals = dict(_proposals(site, workshop, chosen, {} if names else results, not_tried))
             for name, found in answers(sized, proposals, workers, watcher, end).items():
@@ -88,13 +88,14 @@ def _proposals(
     not_tried: dict[str, str],
 ) -> Iterator[tuple[str, Proposal]]:
     """Those that suit the site and may beat the ``known`` ones. ``not_tried`` gains the rest, with why."""
-    costs = {name: each.cost for name, each in known.items() if _is_acceptable(each)}
+    acceptable = {name: each.cost for name, each in known.items() if _is_acceptable(each)}
     for name in names:
+        costs = acceptable if name in kinds.OUTSIDERS else {}
         first, _, second = name.partition("+")
         try:
-            parts = workshop.parts(name)
             if second and second != "throttled" and first in known:
                 kinds.need_second(known[first])
+            parts = workshop.parts(name)
             least = sum(site.costs.price(each).fixed for part in parts for each in part.priced_as)
             if costs and least >= min(costs.values()):
                 raise Unsuitable("At its smallest it costs more than the first proposal.")
