@@ -23,6 +23,7 @@ from surge.transient.diagnostics.moving_air import MovingAir
 from surge.transient.diagnostics.pressure import vapour_notices
 from surge.transient.diagnostics.pump_duty import DutyReview
 from surge.transient.diagnostics.stopping import StoppingCriterion
+from surge.transient.diagnostics.throttled_stores import ThrottledStores
 from surge.transient.results.cavities import cavity_notices, find_cavities
 from surge.transient.results.drained import drained_notices, find_drained
 from surge.transient.results.envelopes import Envelopes
@@ -60,6 +61,7 @@ class Run:
             self.engine, self.circuit, self.parts, self.stopping, self._state, self._may_be_shut_off
         )
         self._moving_air = MovingAir(self.engine, self.stopping)
+        self._stores = ThrottledStores(self.engine, self.parts, self.stopping, self._state)
         self.duties = DutyReview(self.engine, self.circuit, self.parts, self.stopping, self._state)
         self.slams = Slams(self.grid, self.circuit, self.parts, self._state)
 
@@ -92,6 +94,7 @@ class Run:
             self._follow_controls()
             self.drains.check()
             self._moving_air.check(self.drains.nodes)
+            self._stores.check()
             self.stopping.check()
             if self.stopping.has_events and self._has_pending_device():
                 self.stopping.hold()
@@ -107,8 +110,11 @@ class Run:
         def last_step() -> int:
             return math.ceil(stopping.ends_at / self.grid.time_step / between - 1e-9) * between
 
-        if last_step() <= self.engine.steps and stopping.has_events and self.filling():
-            stopping.hold()
+        if last_step() <= self.engine.steps and stopping.has_events:
+            if self.filling():
+                stopping.hold()
+            if self._stores.is_any_moving(self.drains.nodes):
+                stopping.wait()
         return last_step()
 
     def steps_of_the_surge(self) -> int:

@@ -71,3 +71,43 @@ def test_a_storage_tank_that_will_soon_empty_says_when(diameter, is_soon):
     if warning:
         lasts = (level - 18) * math.pi * diameter**2 / 4 / outflow(level)
         assert figure(warning.message) == pytest.approx(lasts, rel=0.02)
+
+
+TRIPPED = """
+limits.max_pressure = "30 bar"
+reservoir = { sump = { head = 0 }, top = { head = 40, elevation = 0 } }
+junction.station.elevation = 0
+defaults.pipe = { diameter = 0.2, wave_speed = 1000, friction_factor = 0.03 }
+pipe.main = { from = "station", to = "top", length = 1000 }
+[pump.duty]
+from = "sump"
+to = "station"
+flow = 0.06
+head = 68
+speed = "1480 rpm"
+efficiency = 0.8
+inertia = 30
+trip_at = 0
+check_valve = true
+characteristic = "parabolic"
+"""
+
+
+@pytest.mark.parametrize("loss", [1e6, 1e8])
+def test_a_run_waits_for_a_throttled_vessel_to_empty(loss):
+    """Its air ends at the static head of 40 m, from 68 m, by P V^1.2 = constant."""
+    air = 2 * ((68 + 10.35) / (40 + 10.35)) ** (1 / 1.2)
+
+    def result(volume):
+        keys = {"node": "station", "air_volume": 2, "exponent": 1.2, "volume": volume, "outflow_loss": loss}
+        return result_of(TRIPPED, {"air_chamber.vessel": keys})
+
+    assert result(4).to_json()["devices"]["vessel"]["max_air_volume_m3"] == pytest.approx(air, rel=0.01)
+    assert [reason.code for reason in result(0.97 * air).verdict.reasons] == ["vessel_drained"]
+
+
+def test_and_for_a_throttled_tank_to_fall_to_the_static_head():
+    keys = {"node": "station", "diameter": 0.3, "floor": 42, "inflow_loss": 1e7, "outflow_loss": 1e7}
+    assert "tank_emptied" in [
+        each.code for each in result_of(TRIPPED, {"surge_tank.t": keys}).verdict.reasons
+    ]

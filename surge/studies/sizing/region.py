@@ -27,6 +27,7 @@ _FINE, _FOR_A_CATALOGUE = 0.001, 0.005  # of a variable's scale
 _SAME = 0.01  # of the objective
 _CORRECTIONS, _STILL_LEFT = 5, 0.9  # of an excess, after a correction that has not helped
 _FAR, _FAR_IN_ONE_PLACE = 0.5, 0.05  # of the logarithm of a load, under the greatest
+_SHARES = (0.05, 0.1, 0.2, 0.35, 0.6, 1.0)  # of the way to the safest start
 _NEAR = 0.9  # a smaller load does not shape the design
 
 
@@ -93,7 +94,10 @@ class Region(Search):
         return best
 
     def _starts(self) -> list[Estimate]:
-        return self._basins(self._estimates(self._problem.study.starts or self._samples()))
+        starts = self._estimates(self._problem.study.starts or self._samples())
+        if self._problem.study.is_proposal:  # where none holds, the nearest miss points the way
+            return [min(starts, key=lambda each: each.merit if each.holds else (True, each.broken))]
+        return self._basins(starts)
 
     def _afresh(self) -> Estimate:
         found: list[Estimate] = []
@@ -124,10 +128,27 @@ class Region(Search):
             if len(trials) > 1 and excesses[1] > max(_STILL_LEFT * excesses[0], HOPELESS):
                 break
         best = min(trials, key=lambda trial: trial.rank)
-        if not best.passes and self._is_coarse and self._is_misled(best):
+        if best.passes or not self._is_coarse:
+            return best
+        if self._problem.study.is_proposal and self._problem.variables[1:]:
+            return self._towards_the_safest(best) or best  # a search at the true step would take too long
+        if self._is_misled(best):
             self._is_coarse, self._factors, self._relaxed = False, {}, best.design
             return self._settled()
         return best
+
+    def _towards_the_safest(self, miss: Trial) -> Trial | None:
+        """The first design that passes at the true step, between a miss and the start with most margin."""
+        safest = min((e.trial for e in self._estimates(self._problem.study.starts)), key=lambda e: e.load)
+
+        def trial(share: float) -> Trial:
+            ends = {v: [v.position(each.design[v.key]) for each in (miss, safest)] for v in self._ranges}
+            design = {v.key: v.value(start + share * (end - start)) for v, (start, end) in ends.items()}
+            return self._problem.trial(self._as_made({**miss.design, **design}), self._conditions)
+
+        if not (safest.passes and trial(1.0).passes):
+            return None
+        return next(each for each in map(trial, _SHARES) if each.passes)
 
     def _is_misled(self, miss: Trial) -> bool:
         """Whether something governs that the coarse step does not show, so no factor can stand for it."""
@@ -135,8 +156,7 @@ class Region(Search):
         is_measured = (
             max(miss.under(c for c in miss.runs if not c.is_guessed).loads.values(), default=0.0) > 1
         )
-        is_affordable = not (self._problem.study.is_proposal and self._problem.variables[1:])
-        return rough.passes and is_measured and is_affordable
+        return rough.passes and is_measured
 
     def _learn(self, true: Trial) -> float:
         """Take the ratios of true loads to coarse ones. Gives the greatest change of one that matters."""
@@ -208,7 +228,7 @@ class Region(Search):
         design = {**relaxed.trial.design, **self._problem.derived_sizes(relaxed.trial, listed_only=True)}
         design |= {each.key: each.at_least(design[each.key] / 1.002) for each in self._sizes(design)}
         if relaxed.excess > HOPELESS:
-            return self._rounded(design)
+            return self._estimate(self._as_made(design))
         best = self._centred(design)
         while not best.holds and (larger := self._one_size_up(best.trial.design)):
             if (grown := self._centred(larger)).excess > best.excess - AIM and not grown.holds:
@@ -252,17 +272,15 @@ class Region(Search):
         best = Descent(self._estimates, free, self._resolution, for_margin=True).run(
             self._estimate(design), 0.03
         )
-        if (nearest := self._rounded(best.trial.design)).holds or not best.holds:
+        if (nearest := self._estimate(self._as_made(best.trial.design))).holds or not best.holds:
             return nearest
         # The nearest setting that is made may lie on the wrong side of a limit.
         listed = (each for each in self._problem.variables if each.choices and each.key not in self._priced)
         steps = [step for each in listed for step in _neighbours(nearest.trial.design, each, (-1, 1))]
         return min([nearest, *self._estimates(steps)], key=lambda each: each.excess)
 
-    def _rounded(self, design: Design) -> Estimate:
-        return self._estimate(
-            {**design, **{v.key: v.rounded(design[v.key]) for v in self._problem.variables}}
-        )
+    def _as_made(self, design: Design) -> Design:
+        return {**design, **{each.key: each.rounded(design[each.key]) for each in self._problem.variables}}
 
     def _one_size_down(self, design: Design) -> Iterator[Design]:
         return (step for each in self._sizes(design) for step in _neighbours(design, each, (-1,)))
@@ -295,7 +313,7 @@ class Region(Search):
             position = [each.position(estimate.trial.design[each.key]) for each in self._problem.variables]
             if all(math.dist(position, other) > _APART for _, other in kept):
                 kept.append((estimate, position))
-        return [estimate for estimate, _ in kept[: 1 if self._problem.study.is_proposal else _BASINS]]
+        return [estimate for estimate, _ in kept[:_BASINS]]
 
     def _estimate(self, design: Design) -> Estimate:
         return self._estimates([design])[0]

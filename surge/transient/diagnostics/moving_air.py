@@ -5,11 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from surge.arrays import Flags, Floats
-from surge.transient.diagnostics.stopping import StoppingCriterion
+from surge.transient.diagnostics.stopping import LONGEST_WAIT, StoppingCriterion
 from surge.transient.kernel.engine import Engine
 
-_LONGEST_WAIT = 7200.0  # s after the last event
-_WINDOWS_AFTER = 10  # in which the surge at its end may pass
 _ONE_WAY = 0.99  # of a volume's range, which its net change must be
 
 
@@ -24,7 +22,7 @@ class MovingAir:
     def check(self, shut_off: Flags) -> None:
         """``shut_off`` marks the nodes whose slow loss of water is reported apart from the surge."""
         surfaces, stopping, now = self._engine.surfaces, self._stopping, self._engine.time
-        if surfaces is None or not stopping.has_events or now > stopping.last_event + _LONGEST_WAIT:
+        if surfaces is None or not stopping.has_events:
             return
         since = (stopping.last_event + now) / 2
         self._readings = [
@@ -35,8 +33,7 @@ class MovingAir:
             return
         volumes = np.array([volume for _, volume in self._readings])
         change = np.abs(volumes[-1] - volumes[0])
-        is_quick = change * _LONGEST_WAIT > volumes[-1] * (now - self._readings[0][0])
+        is_quick = change * LONGEST_WAIT > volumes[-1] * (now - self._readings[0][0])
         is_moving = is_quick & (change >= _ONE_WAY * np.ptp(volumes, axis=0)) & (volumes.min(axis=0) > 0)
         if (is_moving & ~shut_off[self._nodes]).any():
-            stopping.hold()
-            stopping.give_up_at = max(stopping.give_up_at, now + _WINDOWS_AFTER * stopping.window)
+            stopping.wait()

@@ -13,10 +13,12 @@ from surge.transient.kernel.engine import Engine
 from surge.transient.setup.grid import Grid
 from surge.transient.setup.parts import Part
 
+LONGEST_WAIT = 7200.0  # s after the last event
 _PIPE_PERIODS = 2.0  # of 4 L / a, in a window
 _SWINGS = 1.25  # periods of the mass oscillation, in a window
 _CHECKS_IN_A_WINDOW = 2
 _MOST_WINDOWS = 30  # after the last event: the run is then ended, even if envelopes still grow
+_WINDOWS_AFTER = 10  # in which the surge at the end of something slow may pass
 _LEAST_WINDOW_STEPS = 50
 _GROWTH = 0.002  # of the widest swing: an envelope that grows by less has stopped growing
 _LEAST_GROWTH = 0.002  # m
@@ -98,6 +100,12 @@ class StoppingCriterion:
         """A device has yet to cause a surge. It may do so just before the next check: wait a window more."""
         self.last_held = self._engine.time
         self._held_until = self._engine.time + self.window * (1 + 1 / _CHECKS_IN_A_WINDOW)
+
+    def wait(self) -> None:
+        """Hold for something slow, even past the usual time for giving up."""
+        if (now := self._engine.time) <= self.last_event + LONGEST_WAIT:
+            self.hold()
+            self.give_up_at = max(self.give_up_at, now + _WINDOWS_AFTER * self.window)
 
     @property
     def ends_at(self) -> float:

@@ -106,7 +106,7 @@ def _of_its_kind(part: Part, parts: Sequence[Part]) -> list[Part]:
 
 
 def _has_dwindled(part: Part, parts: Sequence[Part], design: Design) -> bool:
-    if len(like := _of_its_kind(part, parts)) < 2:
+    if len(like := _of_its_kind(part, parts)) < 2 or part.variables[0].is_whole:
         return False
     size, largest = part.variables[0].as_range(), max(design[each.variables[0].key] for each in like)
     return size.position(design[size.key]) < _SMALLEST or design[size.key] < _TRIFLING * largest

@@ -69,11 +69,13 @@ def _is_acceptable(result: StudyResult) -> bool:
 
 
 def _does_alone(member: StudyResult, whole: StudyResult) -> bool:
-    """Whether a member of a pair is about as cheap, or the flywheel beside a vessel would do without it."""
+    """Whether a member of a pair is about as cheap, or a vessel does better without its other parts."""
     if member is whole or not _is_acceptable(member):
         return False
     if member.name in whole.name.split("+"):
         return _WORTH_A_PAIR * member.cost <= whole.cost
+    if (member.name, whole.name) == ("chamber", "throttled"):
+        return member.cost < whole.cost
     alone, beside = (
         sum(p.size for p in each.purchases if p.priced_as == "flywheel") for each in (member, whole)
     )

@@ -45,18 +45,13 @@ class Source:
     route: Route
     pressures: tuple[float, float]
     """The lowest and the highest steady pressure, over the scenarios."""
+    loss: float
+    """The head that is lost along its route downstream, which goes when the flow stops."""
     flow: float
     diameter: float
     """Of the main that leads from it."""
     is_suction: bool = False
     is_short_suction: bool = False
-
-    @property
-    def static_pressure(self) -> float:
-        """About what is left once the flow has stopped: that of the lowest steady head along its route."""
-        first = self.route.legs[0].envelope
-        lost = first.steady_head.max() - min(leg.envelope.steady_head.min() for leg in self.route.legs)
-        return self.pressures[0] if self.is_suction else max(self.pressures[0] - float(lost), 0.0)
 
     @property
     def place(self) -> str:
@@ -170,7 +165,7 @@ class Site:
             last = round(pump.chainage - _BEFORE_THE_PUMP, 3)
             source = replace(source, placing={**placing, "chainage": last})
         is_short = last - first < _LONG_SUCTION * source.diameter
-        return replace(source, is_suction=True, is_short_suction=is_short) if last > first else None
+        return replace(source, loss=0.0, is_suction=True, is_short_suction=is_short) if last > first else None
 
     def _source(self, node: int, placing: Mapping[str, Any]) -> Source:
         network, route = self.bare.steady.network, Route.of(self.bare, placing)
@@ -188,6 +183,9 @@ class Site:
             placing=placing,
             route=route,
             pressures=(min(pressures), max(pressures)),
+            loss=float(
+                self.bare.steady.head[node] - min(leg.envelope.steady_head.min() for leg in route.legs)
+            ),
             flow=max(_SLOWEST * np.pi / 4 * diameter**2, *flows),
             diameter=diameter,
         )

@@ -48,6 +48,10 @@ class _Vessel:
     may_hold: bool
     """If not, one ample vessel shows what stands in the way."""
 
+    @property
+    def static_pressure(self) -> float:
+        return max(self.source.pressures[0] - self.source.loss, 0.0)
+
     def gas_volume(self, name: str) -> Variable:
         return listed(f"{self.device}.{name}", series(FINE, 0.02 * self.volume.low, 0.7 * self.volume.high))
 
@@ -98,7 +102,7 @@ def _chamber(vessel: _Vessel, throttled: bool) -> Part:
     bars = vessel.source.pressures[1] * vessel.site.bare.model.fluid.specific_weight / BAR
     charge = Pressure(max(round(10 * bars), 0) * BAR / 10)
     air = vessel.site.bare.model.fluid.atmospheric_head
-    expansion = (vessel.source.pressures[1] + air) / (vessel.source.static_pressure + air)
+    expansion = (vessel.source.pressures[1] + air) / (vessel.static_pressure + air)
     return vessel.part(
         f"{'throttled' if throttled else 'plain'} air chamber",
         vessel.gas_volume("air_volume"),
@@ -124,7 +128,7 @@ def _bladder(vessel: _Vessel) -> Part:
     return vessel.part(
         "throttled bladder vessel",
         listed(f"{vessel.device}.precharge", heads),
-        lambda _: min(0.25 * lowest, 0.5 * vessel.source.static_pressure),
+        lambda _: min(0.25 * lowest, 0.5 * vessel.static_pressure),
         lambda head: {"precharge": Pressure(round(head * weight, 3))},
     )
 
