@@ -139,7 +139,10 @@ class Runs:
         for rough in sorted(self.made.values(), key=lambda each: -each.load):
             may_be = min(max(rough.load + rough.error, rough.sharpened), rough.load + seen)
             if rough.error and (may_be >= 1 or rough is hardest):
-                if (full := self._trial(rough.corner, 1.0, stop_at_breach=True)).harm:
+                full = self._trial(rough.corner, 1.0, stop_at_breach=True)
+                if full.harm and full.load < 1 + CLEARLY:  # a run that is cut short may take other substeps
+                    full = self._trial(rough.corner, 1.0)
+                if full.harm:
                     self.made[rough.corner] = _with_extremes_of(rough, full)
                     return full
                 self.made[rough.corner] = full

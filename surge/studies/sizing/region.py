@@ -130,7 +130,9 @@ class Region(Search):
         best = min(trials, key=lambda trial: trial.rank)
         if best.passes or not self._is_coarse:
             return best
-        if self._problem.study.is_proposal and self._problem.variables[1:]:
+        if (study := self._problem.study).is_proposal and self._problem.variables[1:]:
+            if study.has_suction and not study.with_front:  # it is searched again with that
+                return best
             return self._towards_the_safest(best) or best  # a search at the true step would take too long
         if self._is_misled(best):
             self._is_coarse, self._factors, self._relaxed = False, {}, best.design

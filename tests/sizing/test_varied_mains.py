@@ -1,0 +1,71 @@
+"""On mains that make a search hard, each kind of vessel is found, and holds as it is written."""
+
+import random
+import tomllib
+
+import pytest
+
+import surge
+from benchmarks.studies import random_main
+from tests.rigs import seeds
+from tests.sizing.test_proposals import is_sound
+
+VESSELS = ["chamber", "throttled", "bladder_vessel"]
+STRONG = {"wave_speed": 1000, "roughness": "0.1 mm", "max_pressure": "25 bar"}
+
+
+def bare_main(seed):
+    return random_main(seed).replace("standard_scenarios = true", "standard_scenarios = false")
+
+
+def suction(length, bore, level):
+    return {
+        "reservoir.sump": {"head": level, "elevation": 0},
+        "junction.inlet.elevation": 0,
+        "pump.duty.from": "inlet",
+        "pipe.suction": {"from": "sump", "to": "inlet", "length": length, "diameter": bore, **STRONG},
+    }
+
+
+def variation(seed):
+    """A suction pipe, a header, air valves, a dead end, or a stated step."""
+    draw, spans = random.Random(seed), surge.loads(bare_main(seed)).steady().network.spans
+    length, bore = float(spans.length.sum()), float(spans.diameter[0])
+    header = {"from": "outlet", "to": "station", "length": draw.choice((4, 25)), "diameter": bore, **STRONG}
+    spur = {"from": "station", "to": "end", "length": draw.choice((40, 600)), "diameter": 0.1, **STRONG}
+    return (
+        suction(draw.choice((10, 40, 80, 150)), bore, draw.choice((4, 8))),
+        {"junction.outlet.elevation": 0, "pump.duty.to": "outlet", "pipe.header": header},
+        {"air_valve.knee": {"pipe": "main", "chainage": round(0.75 * length)}, "limits.min_pressure": "-3 m"},
+        {"junction.end.elevation": 0, "pipe.spur": spur},
+        {"settings.time_step": 0.2},
+    )[seed % 5]
+
+
+def found_and_sound(case, names, folder):
+    studies = case.size(names, workers=1).studies
+    return all(each.feasible and is_sound(each.case_text(), folder) for each in studies.values())
+
+
+def test_a_chamber_is_found_where_friction_is_most_of_the_head(tmp_path):
+    """Its air swells fourfold as the flow stops, so a usual charge drains any size of it."""
+    assert found_and_sound(surge.loads(bare_main(129), {"settings.time_step": 0.2}), ["chamber"], tmp_path)
+
+
+def test_a_suction_pipe_that_the_coarse_step_cannot_show_gets_its_vessel(tmp_path):
+    result = (
+        surge.loads(bare_main(106), suction(80, 0.188, 2)).size(["chamber"], workers=1).studies["chamber"]
+    )
+    vessels = tomllib.loads(result.case_text())["air_chamber"].values()
+    assert sorted(each["node"] for each in vessels) == ["inlet", "station"]
+    assert result.feasible and is_sound(result.case_text(), tmp_path)
+
+
+def test_a_suction_pipe_that_no_fittings_can_save_ends_in_its_reason():
+    sizing = surge.loads(bare_main(240), suction(400, 0.15, 3)).size(["chamber"], workers=1)
+    assert "suction" in sizing.studies["chamber"].obstacles[0]
+
+
+@pytest.mark.parametrize("seed", seeds(0, 25))
+def test_every_kind_of_vessel_is_found_and_sound(seed, tmp_path):
+    assert found_and_sound(surge.loads(bare_main(seed), variation(seed)), VESSELS, tmp_path)
