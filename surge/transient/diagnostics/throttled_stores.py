@@ -15,6 +15,7 @@ from surge.transient.setup.parts import Part
 
 _LAG = 0.005  # of the swing at its node: the head across a throttle that is worth waiting for
 _LEAST_LAG = 0.05  # m
+_SLOW = 0.03  # of the window: a store that catches up sooner swings with the water column
 _ONE_WAY = 0.99  # of an output's range, which its net change must be
 
 
@@ -56,10 +57,12 @@ class ThrottledStores:
         )
 
     def _lags(self, index: int, part: Part) -> bool:
-        """Whether the head inside, at which it would give no water, is notably another than its node's."""
+        """Whether the head inside it is notably another than its node's, and slow to catch up."""
         if not (rows := part.device.drawdown(self._state(index))):
             return False
-        w, node = self._engine.workspace, self._engine.packing.ordering.position[part.branch.a]
+        w, packing = self._engine.workspace, self._engine.packing
+        node, flow = packing.ordering.position[part.branch.a], abs(w.values[packing.flow_slot[index]])
         heads, given = np.transpose(rows[::-1])
-        swing = w.value_highest[node] - w.value_lowest[node]
-        return bool(abs(np.interp(0.0, given, heads) - w.head[node]) > max(_LAG * swing, _LEAST_LAG))
+        lag = abs(np.interp(0.0, given, heads) - w.head[node])
+        is_notable = lag > max(_LAG * (w.value_highest[node] - w.value_lowest[node]), _LEAST_LAG)
+        return bool(is_notable and lag * part.timing.storage > _SLOW * self._stopping.window * flow)
