@@ -113,7 +113,7 @@ class Run:
         if last_step() <= self.engine.steps and stopping.has_events:
             if self.filling():
                 stopping.hold()
-            if self._stores.is_any_moving(self.drains.nodes):
+            if self.has_moving_store():
                 stopping.wait()
         return last_step()
 
@@ -132,6 +132,9 @@ class Run:
         return find_filling(
             self.engine, self.circuit, self.parts, self.stopping.window, self._state, self.drains.nodes
         )
+
+    def has_moving_store(self) -> bool:
+        return self._stores.is_any_moving(self.drains.nodes)
 
     def result(self, read_history: Callable[[], History], exploring: bool = False) -> Transient:
         """``exploring`` leaves out the warnings that no size of a device can mend."""

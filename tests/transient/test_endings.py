@@ -111,3 +111,16 @@ def test_and_for_a_throttled_tank_to_fall_to_the_static_head():
     assert "tank_emptied" in [
         each.code for each in result_of(TRIPPED, {"surge_tank.t": keys}).verdict.reasons
     ]
+
+
+def test_one_that_is_still_emptying_after_two_hours_is_unproven():
+    keys = {"node": "station", "diameter": 3, "inflow_loss": 1e7, "outflow_loss": 1e7}
+    (reason,) = result_of(TRIPPED, {"surge_tank.t": keys}).verdict.reasons
+    assert reason.code == "run_too_short" and "still emptying" in reason.message
+
+
+def test_a_run_waits_for_a_relief_valve_to_reseat():
+    """It holds 3 m over the static head, so each round trip takes 6 m off Joukowsky's 51.93 m: nine in all."""
+    relief = {"node": "end", "diameter": 0.2, "set_pressure": "153 m", "opening_time": 0}
+    run = run_toml(RIG_R, SLAM | {"relief_valve.relief": relief})
+    assert run.nodes["end"].min_head == pytest.approx(150 + 51.93 - 9 * 6, abs=0.02)

@@ -50,7 +50,8 @@ class ReliefValve(BlowOff):
         return Timing(fastest=self.opening_time or None, slowest=self.closing_time)
 
     def pending(self, state: ReliefState) -> bool:
-        return bool(self.closing_time and state.opening > SHUT)
+        """However quickly it shuts, the pressure then swings as far under the static one as it stood over."""
+        return bool(state.opening > SHUT)
 
     def guesses(self, point: OperatingPoint) -> Iterator[Guess]:
         if self.opening_time is None:

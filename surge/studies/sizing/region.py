@@ -58,12 +58,12 @@ class Region(Search):
         return self.widen(conditions, last)
 
     def closer(self, verified: Trial) -> Trial | None:
-        """The next size down of any catalogue, with nothing else changed, if that passes after all."""
+        """The smallest sizes of the catalogues that pass after all, with nothing else changed."""
         hardest = sorted(self._conditions, key=lambda condition: -verified.under([condition]).load)
         for design in self._one_size_down(verified.design):
             trials = (self._problem.trial(design, hardest[:count]) for count in (1, len(hardest)))
             if all((trial := each).passes for each in trials) and trial.objective < verified.objective:
-                return trial
+                return self.closer(trial) or trial
         return None
 
     def explore(self, conditions: list[Condition], ceiling: float = math.inf) -> Estimate:

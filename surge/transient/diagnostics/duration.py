@@ -51,6 +51,10 @@ def _doubt_about_filling(run: Run) -> Notice | None:
 def doubt_at_giving_up(run: Run) -> Notice | None:
     if filling := _doubt_about_filling(run):
         return filling
+    if run.stopping.has_events and run.has_moving_store():
+        return _too_short(
+            f"A throttled vessel or tank is still emptying or filling at {run.engine.time:.4g} s."
+        )
     if run.engine.time >= run.stopping.settles_at - run.grid.time_step:
         return None
     return _too_short(f"The envelopes were still growing when the run was ended at {run.engine.time:.4g} s.")
