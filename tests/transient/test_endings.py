@@ -120,7 +120,7 @@ def test_one_that_is_still_emptying_after_two_hours_is_unproven():
 
 
 def test_a_run_waits_for_a_relief_valve_to_reseat():
-    """It holds 3 m over the static head, so each round trip takes 6 m off Joukowsky's 51.93 m: nine in all."""
+    """It holds 3 m over the static head, so each round trip takes 6 m off Joukowsky's 51.93 m."""
     relief = {"node": "end", "diameter": 0.2, "set_pressure": "153 m", "opening_time": 0}
     run = run_toml(RIG_R, SLAM | {"relief_valve.relief": relief})
     assert run.nodes["end"].min_head == pytest.approx(150 + 51.93 - 9 * 6, abs=0.02)
