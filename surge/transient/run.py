@@ -24,6 +24,7 @@ from surge.transient.diagnostics.pressure import vapour_notices
 from surge.transient.diagnostics.pump_duty import DutyReview
 from surge.transient.diagnostics.stopping import StoppingCriterion
 from surge.transient.diagnostics.throttled_stores import ThrottledStores
+from surge.transient.kernel.engine import Engine
 from surge.transient.results.cavities import cavity_notices, find_cavities
 from surge.transient.results.drained import drained_notices, find_drained
 from surge.transient.results.envelopes import Envelopes
@@ -37,6 +38,25 @@ from surge.transient.setup.packing import LONGEST_CHUNK
 from surge.transient.setup.parts import running, start_parts
 
 _Reading = TypeVar("_Reading")
+
+
+class _Readings:
+    """Of a march as it stands. The watchers hold this and not the run, so that no cycle keeps its arrays."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._read_at, self._read = engine, 0, dict[object, Any]()
+
+    def now(self, key: object, read: Callable[[], _Reading]) -> _Reading:
+        """What ``read`` gives, which is asked only once between two moves of the march."""
+        if self._read_at != self._engine.steps:
+            self._read_at, self._read = self._engine.steps, {}
+        if key not in self._read:
+            self._read[key] = read()
+        return cast(_Reading, self._read[key])
+
+    def state(self, index: int) -> object:
+        packing, values = self._engine.packing, self._engine.workspace.values
+        return self.now(index, lambda: packing.states[index].read(values, packing.state_slot[index]))
 
 
 class Run:
@@ -54,7 +74,8 @@ class Run:
         layout = lay_out(steady, parts, resolution_of(steady, parts, resolution), histories, threads)
         self.engine, self.stations, self.circuit = layout.engine, layout.stations, layout.circuit
         self.grid, self._may_be_shut_off = self.engine.grid, layout.may_be_shut_off
-        self._read_at, self._read = 0, dict[object, Any]()
+        readings = _Readings(self.engine)
+        self._now, self._state = readings.now, readings.state
         self.stopping = StoppingCriterion(self.engine, parts)
         self.switches = Switches(self.engine, layout.wires, self.stopping)
         self.drains = DrainDowns(
@@ -70,14 +91,6 @@ class Run:
 
     def _marched_envelopes(self) -> Envelopes:
         return self._now("marched", lambda: Envelopes.of(self.engine, self.stations, self.circuit))
-
-    def _now(self, key: object, read: Callable[[], _Reading]) -> _Reading:
-        """What ``read`` gives, which is asked only once between two moves of the march."""
-        if self._read_at != self.engine.steps:
-            self._read_at, self._read = self.engine.steps, {}
-        if key not in self._read:
-            self._read[key] = read()
-        return cast(_Reading, self._read[key])
 
     def flow_extremes(self) -> tuple[Floats, Floats, Floats]:
         """For each branch, the greatest change of its flow (m3/s) in one step, and its highest and lowest."""
@@ -199,11 +212,6 @@ class Run:
             if type(part.device).pending is not Device.pending and not self.drains.only_feeds(part)
         )
         return any(pending) or self.duties.awaits_slowed_pump()
-
-    def _state(self, index: int) -> object:
-        packing = self.engine.packing
-        record, start = packing.states[index], packing.state_slot[index]
-        return self._now(index, lambda: record.read(self.engine.workspace.values, start))
 
     def _outcome(self, index: int, extremes: tuple[Floats, Floats]) -> Outcome:
         outputs = self.parts[index].device.outputs
