@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import random
+import statistics
 import time
 from typing import Any
 
 import surge
+from benchmarks.studies import random_main
 from benchmarks.timing import REPEATS, ROOT, row
 from surge.steady import reuse
 
@@ -23,21 +26,44 @@ _CASES: dict[str, tuple[str, dict[str, Any]]] = {
     "a closure that passes narrowly": ("valve_law_left_out", {"valve.outlet.closing_time": 400}),
     "a closure that fails": ("characteristic_left_out", {}),
 }
+_MAINS = 80
+
+
+def _price(case: surge.Case, repeats: int) -> float:
+    """The time to a verdict, over that of the nominal run."""
+    nominal, further = [], []
+    for _ in range(repeats):
+        reuse._recent.clear()  # a user's one run finds no steady state of an earlier one
+        start = time.process_time()
+        result = case.simulate()
+        middle = time.process_time()
+        _ = result.verdict
+        nominal.append(middle - start)
+        further.append(time.process_time() - middle)
+    return 1 + min(further) / min(nominal)
+
+
+def _protected_main(seed: int) -> surge.Case:
+    """In turn bare, with a flywheel, with a vessel, and with a vessel and a nozzle valve."""
+    draw, text = random.Random(seed), random_main(seed)
+    steady = surge.loads(text).steady()
+    scale = steady.flows["main"] * float(steady.network.spans.length.sum())
+    vessel = {"node": "station", "air_volume": scale * draw.choice((0.003, 0.01, 0.03))}
+    vessel |= {"connection_diameter": 0.3, "connection_length": 2} if seed % 8 > 3 else {}
+    protection = (
+        {},
+        {"pump.duty.flywheel": scale * draw.choice((0.05, 0.2, 0.6))},
+        {"air_chamber.vessel": vessel},
+        {"air_chamber.vessel": vessel, "pump.duty.check_valve": "nozzle"},
+    )
+    return surge.loads(text, protection[seed % 4])
 
 
 def main() -> None:
     for work, (name, values) in _CASES.items():
-        case, nominal, further = (
-            surge.load(ROOT / "tests" / "faults" / "cases" / f"{name}.toml", values),
-            [],
-            [],
-        )
-        for _ in range(REPEATS):
-            reuse._recent.clear()  # a user's one run finds no steady state of an earlier one
-            start = time.process_time()
-            result = case.simulate()
-            middle = time.process_time()
-            _ = result.verdict
-            nominal.append(middle - start)
-            further.append(time.process_time() - middle)
-        row(work, 1 + min(further) / min(nominal), "x", at_most=4 if result.over_guesses else 1.1)
+        case = surge.load(ROOT / "tests" / "faults" / "cases" / f"{name}.toml", values)
+        row(work, _price(case, REPEATS), "x", at_most=4 if case.simulate().over_guesses else 1.1)
+    prices = [_price(_protected_main(seed), 3) for seed in range(_MAINS)]
+    row(f"{_MAINS} random mains: median", statistics.median(prices), "x", at_most=4)
+    row("  most", max(prices), "x", at_most=4)
+    row("  that take over 4 times", sum(each > 4 for each in prices), "mains")

@@ -16,7 +16,7 @@ def check(
     encoding: common.EncodingOption = None,
     as_json: common.JsonOption = False,
     strict: Annotated[
-        bool, typer.Option("--strict", help="Exit with status 1 if a check fails or a limit is broken.")
+        bool, typer.Option("--strict", help="Exit with status 1 unless every check and scenario passes.")
     ] = False,
     verbose: common.VerboseOption = False,
     workers: common.WorkersOption = None,

@@ -57,7 +57,8 @@ def verified(problem: Problem, design: Design, active: Sequence[Condition]) -> T
     def to_halve(problem: Problem, checked: Trial) -> Iterator[Condition]:
         loads = {each: checked.under([each]).load for each in plain}
         least = min(_WORTH_HALF_THE_STEP, max(loads.values()))
-        least *= not problem.study.has_suction  # where a small change of head is a large one of load
+        if problem.study.has_suction:  # there a small change of head is a large one of load
+            least = 0.0
         if not problem.study.is_proposal or any(
             model.settings.time_step for model in problem.stated.values()
         ):
