@@ -19,16 +19,16 @@ from surge.transient.diagnostics.drain_down import DrainDowns
 from surge.transient.diagnostics.filling import Filling, find_filling
 from surge.transient.diagnostics.friction import friction_notices
 from surge.transient.diagnostics.grid import idle_notices, schedule_notices
-from surge.transient.diagnostics.moving_air import MovingAir
 from surge.transient.diagnostics.pressure import vapour_notices
 from surge.transient.diagnostics.pump_duty import DutyReview
+from surge.transient.diagnostics.slow_storage import MovingAir, ThrottledStores
 from surge.transient.diagnostics.stopping import StoppingCriterion
-from surge.transient.diagnostics.throttled_stores import ThrottledStores
 from surge.transient.kernel.engine import Engine
 from surge.transient.results.cavities import cavity_notices, find_cavities
 from surge.transient.results.drained import drained_notices, find_drained
 from surge.transient.results.envelopes import Envelopes
 from surge.transient.results.history import History
+from surge.transient.results.present import Present
 from surge.transient.results.result import DeviceResult, Transient
 from surge.transient.results.slam import Slams
 from surge.transient.setup.contract import imbalance_notices
@@ -76,15 +76,14 @@ class Run:
         self.grid, self._may_be_shut_off = self.engine.grid, layout.may_be_shut_off
         readings = _Readings(self.engine)
         self._now, self._state = readings.now, readings.state
+        self.present = Present(self.engine, self.circuit, self.parts, self._state)
         self.stopping = StoppingCriterion(self.engine, parts)
         self.switches = Switches(self.engine, layout.wires, self.stopping)
-        self.drains = DrainDowns(
-            self.engine, self.circuit, self.parts, self.stopping, self._state, self._may_be_shut_off
-        )
-        self._moving_air = MovingAir(self.engine, self.stopping)
-        self._stores = ThrottledStores(self.engine, self.parts, self.stopping, self._state)
-        self.duties = DutyReview(self.engine, self.circuit, self.parts, self.stopping, self._state)
-        self.slams = Slams(self.grid, self.circuit, self.parts, self._state)
+        self.drains = DrainDowns(self.present, self.stopping, self._may_be_shut_off)
+        self._moving_air = MovingAir(self.present, self.stopping)
+        self._stores = ThrottledStores(self.present, self.stopping)
+        self.duties = DutyReview(self.present, self.stopping)
+        self.slams = Slams(self.present)
 
     def envelopes(self) -> Envelopes:
         return self._now("envelopes", lambda: self.slams.added_to(self._marched_envelopes()))
@@ -142,9 +141,7 @@ class Run:
     def filling(self) -> Filling | None:
         if not self._may_be_shut_off:
             return None
-        return find_filling(
-            self.engine, self.circuit, self.parts, self.stopping.window, self._state, self.drains.nodes
-        )
+        return find_filling(self.present, self.stopping.window, self.drains.nodes)
 
     def has_moving_store(self) -> bool:
         return self._stores.is_any_moving(self.drains.nodes)

@@ -35,20 +35,18 @@ class Switches:
             self._stopping.expect(time)
         if self._engine.steps % self._stopping.steps_between_checks == 0:
             self._sums.append(w.sensor_sum.copy())
-        if self.about_to_act():
+        if self._is_about_to_act():
             self._stopping.hold()
 
-    def about_to_act(self) -> Wire | None:
-        """A switch whose delay is running, or whose mean reading will reach it before the run must end."""
+    def _is_about_to_act(self) -> bool:
+        """Whether a switch's delay is running, or its mean reading will reach it before the run must end."""
         w, between = self._engine.workspace, self._stopping.steps_between_checks
         is_near = w.sensor_since != NEVER
         if len(self._sums) == self._sums.maxlen:
             first, second, third = np.diff(self._sums, axis=0) / between
-            checks_left = (
-                (self._stopping.give_up_at - self._engine.time) / self._engine.grid.time_step / between
-            )
-            is_near |= third + np.minimum(second - first, third - second) * checks_left > 0
-        return next((self._wires[i] for i in np.flatnonzero(is_near & self._armed())), None)
+            steps_left = (self._stopping.give_up_at - self._engine.time) / self._engine.grid.time_step
+            is_near |= third + np.minimum(second - first, third - second) * (steps_left / between) > 0
+        return bool((is_near & self._armed()).any())
 
     def notices(self) -> Iterator[Notice]:
         for wire in self._met_at_start:

@@ -7,10 +7,9 @@ under an open air valve is such a store too, as long as no water comes over its 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
@@ -30,9 +29,8 @@ from surge.sentences import say
 from surge.steady.pressures import grade_line
 from surge.transient.diagnostics.stopping import StoppingCriterion, window_for
 from surge.transient.diagnostics.zones import Zones, find_zones
-from surge.transient.kernel.engine import Engine
 from surge.transient.results.drain_down import DrainDown
-from surge.transient.setup.circuit import Circuit
+from surge.transient.results.present import Present
 from surge.transient.setup.parts import Part
 
 _SLOW = 600.0  # s: a zone that empties sooner does so as part of the event
@@ -53,22 +51,13 @@ class _Found:
 class DrainDowns:
     """Looks for such zones at the run's checks, and keeps their falling heads from prolonging the run."""
 
-    def __init__(
-        self,
-        engine: Engine,
-        circuit: Circuit,
-        parts: list[Part],
-        stopping: StoppingCriterion,
-        state: Callable[[int], Any],
-        may_be_shut_off: bool,
-    ) -> None:
-        self._engine, self._circuit, self._parts, self._stopping = engine, circuit, parts, stopping
-        self._state, self._found, self._last_event = state, list[_Found](), 0.0
-        self._may_be_shut_off = may_be_shut_off
-        self._has_offtakes = (
-            any(isinstance(part.device, _OFFTAKES) for part in parts) or engine.grid.steady.demand.any()
-        )
-        self.nodes: Flags = np.zeros(circuit.head.size, bool)
+    def __init__(self, present: Present, stopping: StoppingCriterion, may_be_shut_off: bool) -> None:
+        self._present, self._stopping, self._may_be_shut_off = present, stopping, may_be_shut_off
+        self._engine, self._circuit, self._parts = present.engine, present.circuit, present.parts
+        self._found, self._last_event = list[_Found](), 0.0
+        has_demands = self._engine.grid.steady.demand.any()
+        self._has_offtakes = has_demands or any(isinstance(part.device, _OFFTAKES) for part in self._parts)
+        self.nodes: Flags = np.zeros(self._circuit.head.size, bool)
         """Those of the zones that have been found."""
 
     @property
@@ -79,11 +68,8 @@ class DrainDowns:
     def surge_end(self) -> float:
         """When the surge is over, both in those zones and in the rest of the system."""
         stopping = self._stopping
-        elsewhere = (
-            max(stopping.last_growth, stopping.last_event, stopping.last_held)
-            + _AFTER_GROWTH * stopping.window
-        )
-        return max(elsewhere, *(each.surge_end for each in self._found))
+        last_change = max(stopping.last_growth, stopping.last_event, stopping.last_held)
+        return max(last_change + _AFTER_GROWTH * stopping.window, *(each.surge_end for each in self._found))
 
     def check(self) -> None:
         stopping, parted = self._stopping, self._parted_legs()
@@ -92,12 +78,9 @@ class DrainDowns:
         if self._found and (stopping.last_event != self._last_event or len(kept) < len(self._found)):
             self._keep(kept if stopping.last_event == self._last_event else [])
         self._last_event = stopping.last_event
-        if (
-            (self._may_be_shut_off or parted)
-            and stopping.has_events
-            and self._engine.time >= stopping.last_event
-        ):
-            zones = find_zones(self._engine, self._circuit, self._parts, stopping.window, parted)
+        is_past_events = stopping.has_events and self._engine.time >= stopping.last_event
+        if is_past_events and (self._may_be_shut_off or parted):
+            zones = find_zones(self._present, stopping.window, parted)
             for nodes in zones.shut_off(outlets_hold=False):
                 if not (nodes & self.nodes).any() and (found := self._draining(zones, nodes, parted)):
                     self._keep([*self._found, found])
@@ -106,22 +89,19 @@ class DrainDowns:
         """Whether all that a tank or an air valve does is to go on feeding such a zone, which is no surge."""
         if not (self._found and isinstance(part.device, NodeDevice)):
             return False
-        legs, surfaces = self._legs(), self._engine.surfaces
+        legs, surfaces = self._present.legs(), self._engine.surfaces
         own = [at for at, leg in enumerate(legs) if leg.node == part.branch.a]
         others = [at for at in own if not self.nodes[legs[at].far_node]]
         if surfaces and len(others) < len(own):
             return bool((np.abs(surfaces.flow[others]) <= STILL_GROWING * surfaces.volume[own].sum()).all())
         return bool(self.nodes[part.branch.a])
 
-    def _legs(self) -> list[Leg]:
-        return [leg for pocket in self._engine.pockets for leg in pocket.legs]
-
     def _parted_legs(self) -> dict[Leg, float]:
         """The air (m3) in each leg that holds some, and takes no water at its top."""
         if not (self._has_offtakes and (surfaces := self._engine.surfaces)):
             return {}
         is_parted = (surfaces.volume > 0) & (surfaces.spill < NIL_FLOW)
-        return dict(compress(zip(self._legs(), surfaces.volume.tolist(), strict=True), is_parted))
+        return dict(compress(zip(self._present.legs(), surfaces.volume.tolist(), strict=True), is_parted))
 
     def _keep(self, found: list[_Found]) -> None:
         self._found, self.nodes = found, np.zeros_like(self.nodes)
@@ -143,37 +123,29 @@ class DrainDowns:
         stores = {
             f'"{part.name}" is empty': np.transpose(rows)
             for index, part in enumerate(self._parts)
-            if nodes[part.branch.a] and (rows := part.device.drawdown(self._state(index)))
+            if nodes[part.branch.a] and (rows := part.device.drawdown(self._present.state(index)))
         }
         legs, is_full = [leg for leg in parted if spans[leg.spans[0]]], spans.copy()
         for leg in legs:
             most = min(leg.held_air(grid.spans.diameter), leg.room)
             volume = np.clip(leg.volume, min(parted[leg], most), most)
             ending = say("the air reaches {place}", place=leg.where(grid.steady.network, most))
-            stores[ending] = np.array([np.minimum.accumulate(leg.level_at(volume)), volume - volume[0]])[
-                :, ::-1
-            ]
+            stores[ending] = np.fliplr([np.minimum.accumulate(leg.level_at(volume)), volume - volume[0]])
             is_full[leg.spans] = False
-        level, ending = max(self._stops(zones, inside, is_full, outflows > NIL_FLOW, stores))
+        leaves = outflows > NIL_FLOW
+        level, ending = max(self._stops(zones, inside, is_full, leaves, stores))
         storage = (grid.spans.length / (grid.wave_speed * grid.impedance))[spans]
         water = float(storage @ (self._mean_heads(zones)[spans] - level))
         water += sum(float(np.interp(level, *rows)) for rows in stores.values())
         empty_at, shut_at = self._engine.time + max(water, 0.0) / outflow, self._shut_at(inside)
-        greatest = outflow + float(
-            np.maximum(way * paths.steady_flow - outflows, 0.0)[outflows > NIL_FLOW].sum()
-        )
+        greatest = outflow + float(np.maximum(way * paths.steady_flow - outflows, 0.0)[leaves].sum())
         is_minor = bool(stores) and greatest <= _MINOR * np.abs(grid.steady.span_flow[spans]).max(initial=0.0)
         if not (is_minor or (water > 0 and empty_at - shut_at >= _SLOW)):
             return None
         timings = [part.timing for part in self._parts if nodes[part.branch.a]]
         name = grid.steady.network.node_names[int(nodes.argmax())]
-        return _Found(
-            nodes,
-            spans,
-            legs,
-            shut_at + window_for(grid, timings, spans),
-            DrainDown(name, outflow, empty_at, water <= 0, ending),
-        )
+        drain_down = DrainDown(name, outflow, empty_at, water <= 0, ending)
+        return _Found(nodes, spans, legs, shut_at + window_for(grid, timings, spans), drain_down)
 
     def _mean_heads(self, zones: Zones) -> Floats:
         """Along each span, so that the waves which are still about cancel."""
@@ -188,9 +160,9 @@ class DrainDowns:
 
     def _may_refill(self, inside: Flags) -> bool:
         """Whether it has more than offtakes and shut links: a pump with power, say, or an air valve."""
-        flows = self._engine.workspace.values[self._engine.packing.flow_slot]
+        flows = self._present.flows()
         for index, part in enumerate(self._parts):
-            branch, state = self._circuit.branches[index], self._state(index)
+            branch, state = self._circuit.branches[index], self._present.state(index)
             if branch.b == NO_NODE:
                 is_other = inside[branch.a] and not isinstance(part.device, _OFFTAKES)
                 if is_other and abs(flows[index]) > NIL_FLOW and not part.device.drawdown(state):
@@ -209,10 +181,8 @@ class DrainDowns:
         line = grade_line(steady)
         if (points := np.flatnonzero(np.isin(line.owner, np.flatnonzero(spans)))).size:
             top = int(points[line.elevation[points].argmax()])
-            yield (
-                float(line.elevation[top]),
-                say("the main has no pressure left at {place}", place=line.where(top)),
-            )
+            ending = say("the main has no pressure left at {place}", place=line.where(top))
+            yield float(line.elevation[top]), ending
         elif not stores:
             yield float(circuit.elevation[inside[:-1]].max()), "it has no pressure left"
         yield from ((float(rows[0][0]), ending) for ending, rows in stores.items())

@@ -6,7 +6,7 @@ is the conductance of its leaks. The creep may hide under an earlier surge for l
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,8 +16,7 @@ from surge.arrays import Flags, Floats
 from surge.devices.valves.relief import ReliefState
 from surge.model.kernel import Table, lookup
 from surge.transient.diagnostics.zones import find_zones
-from surge.transient.kernel.engine import Engine
-from surge.transient.setup.circuit import Circuit
+from surge.transient.results.present import Present
 from surge.transient.setup.parts import Part
 
 _HORIZON = 3600.0  # s: what takes longer to pass an extreme is no surge
@@ -31,25 +30,18 @@ class Filling:
     """m/s of head. It is negative for a zone that drains."""
 
 
-def find_filling(
-    engine: Engine,
-    circuit: Circuit,
-    parts: list[Part],
-    window: float,
-    state: Callable[[int], Any],
-    ignored: Flags,
-) -> Filling | None:
-    """The first such zone that has none of the ``ignored`` nodes. ``parts`` are those with a branch."""
-    zones = find_zones(engine, circuit, parts, window)
-    head, paths, place = zones.head, zones.paths, engine.packing.ordering.position[: circuit.head.size]
+def find_filling(present: Present, window: float, ignored: Flags) -> Filling | None:
+    """The first such zone that has none of the ``ignored`` nodes."""
+    engine, parts, zones = present.engine, present.parts, find_zones(present, window)
+    head, paths, place = zones.head, zones.paths, engine.packing.ordering.position[:-1]
     highest, lowest = (extreme[place] for extreme in engine.value_extremes())
     for nodes in (nodes for nodes in zones.shut_off(outlets_hold=True) if not (nodes & ignored).any()):
         inside = np.append(nodes, False)
         way = inside[paths.b].astype(float) - inside[paths.a]
-        inflow = float(way @ paths.flow - circuit.fixed_demand[nodes].sum())
+        inflow = float(way @ paths.flow - present.circuit.fixed_demand[nodes].sum())
         if not inflow:
             continue
-        stores = (_storage(part, state(i), head) for i, part in enumerate(parts) if nodes[part.branch.a])
+        stores = (_storage(p, present.state(i), head) for i, p in enumerate(parts) if nodes[p.branch.a])
         capacity = float(zones.pipe_storage[nodes].sum()) + sum(stores)
         to_come = inflow / max(paths.conductance[way != 0].sum(), capacity / _HORIZON)
         # Waves may still be about, so it is taken to start from the least alarming of its heads.

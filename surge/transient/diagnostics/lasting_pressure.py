@@ -27,13 +27,11 @@ def settled_grade_line(run: Run) -> GradeLine:
         end = engine.steps + stride
         while engine.steps < end:
             engine.advance(end - engine.steps)
-        head += weight * engine.workspace.head[engine.packing.ordering.position[:-1]]
+        head += weight * run.present.heads()
     ends = head[run.circuit.end_nodes]
     # Beside air the grade line starts at the water's surface, and not at the node.
-    legs = [leg for pocket in engine.pockets for leg in pocket.legs]
-    for leg, fall in zip(
-        legs, engine.surfaces.fall * (engine.surfaces.entered > 0) if engine.surfaces else (), strict=True
-    ):
+    falls = engine.surfaces.fall * (engine.surfaces.entered > 0) if engine.surfaces else ()
+    for leg, fall in zip(run.present.legs(), falls, strict=True):
         if fall > 0:
             ends[:, leg.spans] = np.minimum(ends[:, leg.spans], max(leg.level[0] - fall, head[leg.far_node]))
     return grade_line(run.grid.steady, (head, ends))

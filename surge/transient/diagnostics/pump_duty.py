@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -21,9 +20,7 @@ from surge.model.network import NO_NODE
 from surge.model.notice import Notice
 from surge.steady.topology import fed_and_drained
 from surge.transient.diagnostics.stopping import StoppingCriterion
-from surge.transient.kernel.engine import Engine
-from surge.transient.setup.circuit import Circuit
-from surge.transient.setup.parts import Part
+from surge.transient.results.present import Present
 
 _SAME_SPEED = 1e-3
 _NO_DROP = 1e-3  # m
@@ -48,23 +45,14 @@ class _Followed:
 class DutyReview:
     """Reads the pumps at the run's regular checks, which are at least a period of the wave apart."""
 
-    def __init__(
-        self,
-        engine: Engine,
-        circuit: Circuit,
-        parts: list[Part],
-        stopping: StoppingCriterion,
-        state: Callable[[int], Any],
-    ) -> None:
-        self._engine, self._circuit, self._parts, self._stopping = engine, circuit, parts, stopping
-        self._state, self._followed = state, list[_Followed]()
-        events = [time for part in parts for time in part.timing.events]
-        for index, part in enumerate(parts):
+    def __init__(self, present: Present, stopping: StoppingCriterion) -> None:
+        self._present, self._stopping, self._followed = present, stopping, list[_Followed]()
+        self._engine, self._parts, self._state = present.engine, present.parts, present.state
+        events = [time for part in self._parts for time in part.timing.events]
+        for index, part in enumerate(self._parts):
             if isinstance(pump := part.device, Pump):
-                powered_until = (
-                    ENDLESS if pump.restart or pump.scheduled_restart else part.branch.state.trip_at
-                )
-                if met := [t for t in events if t < powered_until]:
+                restarts = pump.restart or pump.scheduled_restart
+                if met := [t for t in events if t < (ENDLESS if restarts else part.branch.state.trip_at)]:
                     self._followed.append(_Followed(index, pump, max(met), deque(maxlen=3)))
         self.read()
 
@@ -89,10 +77,8 @@ class DutyReview:
             if ending := self._ending(each):
                 point, is_shut_in = self._parts[each.index].point, self._is_shut_in(each.index)
                 for notice in final_doubts(each.pump, point, ending, is_shut_in):
-                    if (
-                        notice.code != "pump_cannot_lift"
-                        or notice.element.removesuffix(".running") not in idle
-                    ):
+                    was_idle = notice.element.removesuffix(".running") in idle
+                    if not (was_idle and notice.code == "pump_cannot_lift"):
                         yield notice
 
     def _ending(self, followed: _Followed) -> Ending | None:
@@ -114,23 +100,21 @@ class DutyReview:
 
     def _is_shut_in(self, index: int) -> bool:
         """Whether shut valves leave the water no way to it, or none away from it."""
-        (fed, drained), pump = self._ways, self._circuit.branches[index]
+        (fed, drained), pump = self._ways, self._present.circuit.branches[index]
         return not (fed[pump.a] and drained[pump.b])
 
     @cached_property
     def _ways(self) -> tuple[Flags, Flags]:
         """The nodes that water can now reach from open water, and those from which it can leave."""
-        engine, circuit, steady = self._engine, self._circuit, self._engine.grid.steady
-        count, values = circuit.head.size, engine.workspace.values
-        head = engine.workspace.head[engine.packing.ordering.position[:count]]
+        circuit, steady, head = self._present.circuit, self._engine.grid.steady, self._present.heads()
         two_way, one_way = [circuit.end_nodes[:, ~steady.span_closed]], [np.empty((2, 0), np.int64)]
-        for index, branch in enumerate(circuit.branches):
-            a, b, flow = branch.a, branch.b, values[engine.packing.flow_slot[index]]
+        for branch, flow in zip(circuit.branches, self._present.flows(), strict=True):
+            a, b = branch.a, branch.b
             if isinstance(branch.state, IdealDisc):
                 one_way.append(np.array([[a], [b]]))
             elif b != NO_NODE and (abs(flow) > NIL_FLOW or abs(head[a] - head[b]) < _NO_DROP):
                 two_way.append(np.array([[a], [b]]))
-        is_source, is_sink = np.zeros((2, count), bool)
+        is_source, is_sink = np.zeros((2, head.size), bool)
         is_sink[: steady.demand.size] = steady.demand > 0
         is_sink[list(steady.network.forced_demands)] = False  # such a table may stand for a valve that shuts
         is_source[: steady.demand.size] = steady.network.is_open_water

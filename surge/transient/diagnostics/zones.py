@@ -14,7 +14,7 @@ from surge.model.device import Boundary
 from surge.model.legs import Leg
 from surge.model.network import NO_NODE
 from surge.steady.topology import components
-from surge.transient.kernel.engine import Engine
+from surge.transient.results.present import Present
 from surge.transient.setup.circuit import Circuit
 from surge.transient.setup.grid import Grid
 from surge.transient.setup.parts import Part
@@ -69,19 +69,17 @@ def _open_water(circuit: Circuit, parts: list[Part]) -> Flags:
     return held
 
 
-def find_zones(
-    engine: Engine, circuit: Circuit, parts: list[Part], window: float, parted: Iterable[Leg] = ()
-) -> Zones:
-    """``parts`` are those with a branch. The ``parted`` legs take no water from the node at their top."""
-    grid, count, is_open = engine.grid, circuit.head.size, ~engine.grid.steady.span_closed
+def find_zones(present: Present, window: float, parted: Iterable[Leg] = ()) -> Zones:
+    """The ``parted`` legs take no water from the node at their top."""
+    grid, circuit, parts, head = present.engine.grid, present.circuit, present.parts, present.heads()
+    count, is_open = head.size, ~grid.steady.span_closed
     end_nodes = circuit.end_nodes.copy()
     for side, span in (leg.end for leg in parted):
         end_nodes[side, span] = end_nodes[1 - side, span]
     pipes = end_nodes[:, is_open]
-    head = engine.workspace.head[engine.packing.ordering.position[:count]]
     of_spans = grid.spans.length / (grid.wave_speed * grid.impedance)
     storage = np.bincount(pipes[0], of_spans[is_open], count).astype(float)
-    paths = _paths(engine, circuit, parts, head)
+    paths = _paths(present, head)
     is_wide = paths.conductance * window > storage.sum() + sum(part.timing.storage for part in parts)
     is_outlet, has_wide_outlet = paths.b == NO_NODE, np.zeros(count, bool)
     has_wide_outlet[paths.a[is_wide & is_outlet]] = True
@@ -98,15 +96,15 @@ def find_zones(
     )
 
 
-def _paths(engine: Engine, circuit: Circuit, parts: list[Part], head: Floats) -> Paths:
+def _paths(present: Present, head: Floats) -> Paths:
+    circuit, parts, flows = present.circuit, present.parts, present.flows()
     skipped = {*circuit.rigid_branch.values()}
     skipped |= {
         i for i, part in enumerate(parts) if part.timing.storage or part.device.drawdown(part.branch.state)
     }
     forced = {index for index, part in enumerate(parts) if isinstance(part.device, Demand)}
-    values, slots = engine.workspace.values, engine.packing.flow_slot
     rows = [
-        (branch.a, branch.b, values[slots[index]], branch.flow, index not in forced)
+        (branch.a, branch.b, flows[index], branch.flow, index not in forced)
         for index, branch in enumerate(circuit.branches)
         if index not in skipped
     ]

@@ -15,7 +15,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -26,6 +25,7 @@ from surge.model.network import NO_NODE
 from surge.model.notice import Notice
 from surge.sentences import Quantity, say
 from surge.transient.results.envelopes import Envelopes
+from surge.transient.results.present import Present
 from surge.transient.setup.circuit import Circuit
 from surge.transient.setup.grid import Grid
 from surge.transient.setup.parts import Part
@@ -50,17 +50,13 @@ class _Outlet:
 
 
 class Slams:
-    """Finds the valves whose slam the march may not show. ``state`` reads that of a part, by its index."""
+    """Finds the valves whose slam the march may not show."""
 
-    def __init__(
-        self, grid: Grid, circuit: Circuit, parts: Sequence[Part], state: Callable[[int], Any]
-    ) -> None:
-        self._state, self._time_step = state, grid.time_step
+    def __init__(self, present: Present) -> None:
+        grid, circuit, parts = present.engine.grid, present.circuit, present.parts
+        self._state, self._time_step, self._elevation = present.state, grid.time_step, circuit.elevation
         can_boil = grid.steady.network.model.settings.cavitation != "none"
-        self._elevation, self._vapour = (
-            circuit.elevation,
-            grid.spans.fluid.vapour_head if can_boil else -math.inf,
-        )
+        self._vapour = grid.spans.fluid.vapour_head if can_boil else -math.inf
         self._late = [
             index
             for index, part in enumerate(parts)
@@ -76,15 +72,11 @@ class Slams:
     def added_to(self, envelopes: Envelopes) -> Envelopes:
         if not (peaks := list(self._peaks())):
             return envelopes
-        grid, at_nodes, at_points = (
-            envelopes.stations.grid,
-            envelopes.at_nodes.copy(),
-            envelopes.at_points.copy(),
-        )
+        at_nodes, at_points = envelopes.at_nodes.copy(), envelopes.at_points.copy()
         for outlet, heads, time in peaks:
             for node, (row, sign) in product(outlet.nodes, enumerate((1, -1))):
                 if sign * (heads[row] - at_nodes[row, node]) > 0:
-                    points = grid.end_points[envelopes.circuit.end_nodes == node]
+                    points = envelopes.stations.grid.end_points[envelopes.circuit.end_nodes == node]
                     at_nodes[row, node] = at_points[row, points] = heads[row]
                     at_nodes[row + 2, node] = at_points[row + 2, points] = time / self._time_step
         return dataclasses.replace(envelopes, at_nodes=at_nodes, at_points=at_points)
@@ -93,6 +85,7 @@ class Slams:
         for outlet, (high, low), time in self._peaks():
             highest, lowest = marched().at_nodes[:2, outlet.nodes]
             if max(high - highest.min(), lowest.max() - low) > _NOTICEABLE:
+                fall = say(", and it then falls to {low}", low=Quantity(low, units.LENGTH))
                 message = say(
                     "At {time:.2f} s its slam raises the head at its outlet to {high}{fall}. That is "
                     "in the envelope but not in the histories, since no wave is marched along "
@@ -100,9 +93,7 @@ class Slams:
                     "leave settings.time_step out.",
                     time=time,
                     high=Quantity(high, units.LENGTH),
-                    fall=say(", and it then falls to {low}", low=Quantity(low, units.LENGTH))
-                    if outlet.rings
-                    else "",
+                    fall=fall if outlet.rings else "",
                 )
                 yield Notice("check_valve_slam", outlet.name, message)
 
@@ -167,9 +158,8 @@ def _outlets(grid: Grid, circuit: Circuit, parts: Sequence[Part], index: int) ->
     beside = (each for each in parts if each.branch.b in nodes and isinstance(each.branch.state, IdealDisc))
     rings, sets = not stores.isdisjoint(nodes), sum(getattr(each.device, "count", 1) for each in beside)
     if rings or sets > 1:
-        yield _Outlet(
-            index, part.name, valves, nodes, part.branch.state.impedance / valves, 0.0, False, rings
-        )
+        impedance = part.branch.state.impedance / valves
+        yield _Outlet(index, part.name, valves, nodes, impedance, 0.0, False, rings)
     if rings or not grid.rigid.any():
         return
     spans = np.flatnonzero(np.isin(circuit.end_nodes, nodes).any(axis=0) & ~grid.steady.span_closed)
