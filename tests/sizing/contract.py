@@ -24,12 +24,10 @@ def keeps_the_contract(workers):
     told, results = [], {}
     with Tasks(workers, lambda *each: told.append(each)) as tasks:
         tasks.add("first", counting, 3)
-        tasks.add("dropped", endless)
         for key, result in tasks:
             results[key] = result
             if key == "first":
-                tasks.cancel("dropped")
-                tasks.add("later", counting, count=0)
+                tasks.add("later", counting, 0)
     assert results == {"first": 3, "later": 0}
     assert [number for key, number in told if key == "first"] == [0, 1, 2]
     with pytest.raises(surge.InputError, match="format"):

@@ -7,6 +7,7 @@ import contextvars
 import functools
 import itertools
 import queue
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, Generic, Literal, TypeVar
 
@@ -57,16 +58,15 @@ class Workers:
         self, function: Callable[[_Argument], _Result], arguments: Iterable[_Argument]
     ) -> Iterator[_Result]:
         """The results in order. Arguments are drawn only a little ahead of them."""
-        numbered, early, ahead = enumerate(arguments), dict[int, _Result](), _QUEUED_EACH * self.count
+        waiting = deque[int]()
         with Tasks[int](self) as tasks:
-            for turn in itertools.count():
-                for index, argument in itertools.islice(numbered, 1 if turn else ahead):
-                    tasks.add(index, function, argument)
-                while turn not in early:
-                    if (finished := next(tasks, None)) is None:
-                        return
-                    early[finished[0]] = finished[1]
-                yield early.pop(turn)
+            for index, argument in enumerate(arguments):
+                tasks.add(index, function, argument)
+                waiting.append(index)
+                if len(waiting) == _QUEUED_EACH * self.count:
+                    yield tasks.result(waiting.popleft())
+            for index in waiting:
+                yield tasks.result(index)
 
     def run(self, jobs: Iterable[Job | Summary], total: int = 0) -> Iterator[Summary]:
         """The summary of each job, in order. A summary in place of a job is passed through."""
@@ -84,30 +84,30 @@ def _run_all(jobs: list[Job | Summary]) -> list[Summary]:
 class Tasks(Generic[_Key], contextlib.AbstractContextManager["Tasks[_Key]"]):
     """Calls under way, which start in the order added. Iterating gives (key, result) as each finishes.
 
-    A task's exception is raised by the iteration, and ``progress(key, told)`` is called from it. Tasks may be
-    added and cancelled meanwhile. Leaving the ``with`` block cancels the rest.
+    A task's exception is raised by the iteration, and ``progress(key, told)`` is called from it. Leaving the
+    ``with`` block cancels the rest, and one that is running then ends at its next ``tell``.
     """
 
     def __init__(self, workers: Workers, progress: Callable[[_Key, Any], None] | None = None) -> None:
         self._workers, self._progress = workers, progress or (lambda *_: None)
         self._kept: dict[_Key, Call] = {}
-        self._handed_out: dict[_Key, tuple[Call, Callable[[], object]]] = {}
-        self._events: queue.SimpleQueue[tuple[_Key, Call, Event]] = queue.SimpleQueue()
+        self._handed_out: dict[_Key, Callable[[], object]] = {}
+        self._early: dict[_Key, Any] = {}
+        self._events: queue.SimpleQueue[tuple[_Key, Event]] = queue.SimpleQueue()
 
-    def add(self, key: _Key, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> None:
-        """Start a call. It replaces any unfinished one that has the same ``key``."""
-        self.cancel(key)
-        call = functools.partial(function, *arguments, **named)
-        if cancel := self._workers.start(call, lambda event: self._events.put((key, call, event))):
-            self._handed_out[key] = call, cancel
+    def add(self, key: _Key, function: Callable[..., Any], *arguments: Any) -> None:
+        """Start a call, under a ``key`` that no other has."""
+        call = functools.partial(function, *arguments)
+        if cancel := self._workers.start(call, lambda event: self._events.put((key, event))):
+            self._handed_out[key] = cancel
         else:
             self._kept[key] = call
 
-    def cancel(self, key: _Key) -> None:
-        """Drop a task. One that is running ends at its next ``tell``."""
-        self._kept.pop(key, None)
-        if key in self._handed_out:
-            self._handed_out.pop(key)[1]()
+    def result(self, key: _Key) -> Any:
+        """Wait for one task. The results that come meanwhile are kept until they are asked for likewise."""
+        while key not in self._early:
+            self._early.update([next(self)])
+        return self._early.pop(key)
 
     def __iter__(self) -> Tasks[_Key]:
         return self
@@ -118,11 +118,11 @@ class Tasks(Generic[_Key], contextlib.AbstractContextManager["Tasks[_Key]"]):
             return key, called(self._kept.pop(key), functools.partial(self._progress, key))
         while self._handed_out:
             try:
-                key, call, (kind, value) = self._events.get(timeout=_LONGEST_WAIT)
+                key, (kind, value) = self._events.get(timeout=_LONGEST_WAIT)
             except queue.Empty:
                 self._workers.check()
                 continue
-            if key not in self._handed_out or self._handed_out[key][0] is not call:
+            if key not in self._handed_out:  # Dask's progress may come after the result
                 continue
             if kind == "progress":
                 self._progress(key, value)
@@ -134,5 +134,5 @@ class Tasks(Generic[_Key], contextlib.AbstractContextManager["Tasks[_Key]"]):
         raise StopIteration
 
     def __exit__(self, *_: object) -> None:
-        for key in [*self._kept, *self._handed_out]:
-            self.cancel(key)
+        for cancel in self._handed_out.values():
+            cancel()

@@ -22,13 +22,10 @@ def side_by_side(
     """Start the calls, and yield their results in order. The caller may do other work meanwhile."""
 
     def in_order() -> Iterator[_Result]:
-        early: dict[int, _Result] = {}
         for turn in range(len(calls)):
             if progress:
                 progress(label, turn / len(calls))
-            while turn not in early:
-                early.update([next(tasks)])
-            yield early.pop(turn)
+            yield tasks.result(turn)
 
     count = max(1, min(cores or available_cores(), len(calls), _MOST_WORKERS))
     with open_workers(count) as workers, Tasks[int](workers) as tasks:
