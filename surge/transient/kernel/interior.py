@@ -35,11 +35,8 @@ def solve_interior_points(
     w: Workspace, c_plus: Floats, c_minus: Floats, start: int, end: int, step: float, worker: int
 ) -> None:
     """Turn the waves that arrive at some points into those that leave them. ``start`` begins a block."""
-    heads, first_block, end_block = (
-        shifted(w.block_heads, worker * BLOCK),
-        start // BLOCK,
-        (end + BLOCK - 1) // BLOCK,
-    )
+    heads = shifted(w.block_heads, worker * BLOCK)
+    first_block, end_block = start // BLOCK, (end + BLOCK - 1) // BLOCK
     for turn in range(first_block, end_block):
         # Every other step goes backwards, and so starts with the blocks that are still in the cache.
         block = first_block + end_block - 1 - turn if int(step) & 1 else turn

@@ -34,13 +34,7 @@ from surge.transient.kernel.interior import solve_interior_points
 from surge.transient.kernel.nodes import gather_waves, reflect_waves, solve_plain_nodes, start_supply
 from surge.transient.kernel.recording import record_step
 from surge.transient.kernel.surfaces import AFTER_NODES, BEFORE_NODES
-from surge.transient.kernel.workspace import (
-    ABORTED,
-    BLOCK,
-    FAILED,
-    HAS_AIR,
-    Workspace,
-)
+from surge.transient.kernel.workspace import ABORTED, BLOCK, FAILED, HAS_AIR, Workspace
 
 _SPINS_BEFORE_YIELDING = 200
 
@@ -52,10 +46,8 @@ def march(w: Workspace, steps_done: int, steps: int, worker: int) -> int:
     last_point = min(BLOCK * (blocks * (worker + 1) // w.workers), w.points)
     for shift in range(steps):
         step = steps_done + shift + 1.0
-        c_plus, c_minus = (
-            shifted(w.waves, w.c_plus_origin - shift),
-            shifted(w.waves, w.c_minus_origin + shift),
-        )
+        c_plus = shifted(w.waves, w.c_plus_origin - shift)
+        c_minus = shifted(w.waves, w.c_minus_origin + shift)
         if w.signals[HAS_AIR]:
             if worker == 0:
                 call_pipe_model(w.surface_code, w.surface_state, c_plus, c_minus, BEFORE_NODES, 0)

@@ -63,13 +63,8 @@ class DarcyFriction:
     @staticmethod
     def apply(state: DarcyFriction, c_plus: Floats, c_minus: Floats, first: int, last: int) -> int:
         has_long_loops()
-        resistance, fittings, scale, per_difference = (
-            state.resistance,
-            state.fittings,
-            state.scale,
-            state.reynolds,
-        )
-        roughness, square, cube = state.roughness, state.square, state.cube
+        resistance, fittings, scale = state.resistance, state.fittings, state.scale
+        per_difference, roughness, square, cube = state.reynolds, state.roughness, state.square, state.cube
         for i in range(max(first, state.first), min(last, state.last)):
             reynolds = per_difference[i] * abs(c_plus[i] - c_minus[i]) + _TINY
             logarithm = log2(roughness[i] + 5.74 * power(reynolds, -0.9, _REYNOLDS_POWERS))
