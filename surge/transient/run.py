@@ -19,12 +19,11 @@ from surge.transient.diagnostics.drain_down import DrainDowns
 from surge.transient.diagnostics.filling import Filling, find_filling
 from surge.transient.diagnostics.friction import friction_notices
 from surge.transient.diagnostics.grid import idle_notices, schedule_notices
-from surge.transient.diagnostics.pressure import vapour_notices
 from surge.transient.diagnostics.pump_duty import DutyReview
 from surge.transient.diagnostics.slow_storage import MovingAir, ThrottledStores
 from surge.transient.diagnostics.stopping import StoppingCriterion
 from surge.transient.kernel.engine import Engine
-from surge.transient.results.cavities import cavity_notices, find_cavities
+from surge.transient.results.cavities import cavity_notices, find_cavities, vapour_notices
 from surge.transient.results.drained import drained_notices, find_drained
 from surge.transient.results.envelopes import Envelopes
 from surge.transient.results.history import History

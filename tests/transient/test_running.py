@@ -34,7 +34,7 @@ def test_a_long_history_is_thinned_to_its_budget_and_keeps_its_extremes(monkeypa
     whole = run_toml(RIG_R, values).history
     monkeypatch.setattr(history, "_UNTHINNED_VALUES", 30_000)
     thinned = run_toml(RIG_R, values).history
-    assert thinned.thinned
+    assert thinned.time.size < whole.time.size
     assert thinned.values.size < 60_000
     assert np.all(np.diff(thinned.time) > 0)
     assert thinned.time[-1] == whole.time[-1]

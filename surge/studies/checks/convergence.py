@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from surge import units
-from surge.model.device import Boundary
 from surge.steady.state import restated
 from surge.studies.checks.result import Amount, Check, Comparison, Status
 from surge.studies.verdict import harm_at_corner, judge
@@ -78,11 +77,8 @@ def _figures(own: Transient, other: Transient) -> Iterator[tuple[Comparison, flo
         label = f"Margin to the {'upper' if first.side == 'max' else 'lower'} limit"
         yield Comparison(label, units.PRESSURE, first.margin, second.margin), swing
     for name, result in own.devices.items():
-        # A storage tank fills or drains for as long as any run lasts, which is no surge.
-        swings = result.device.timing(result.point).storage and not isinstance(result.device, Boundary)
-        for output in result.device.outputs if swings else ():
+        for output, extent in result.swings.items():
             field, ours, theirs = output.field, result.outcome, other.devices[name].outcome
-            extent = ours.highest[field] - ours.lowest[field]
             scale = max(extent, _NEGLIGIBLE.get(output.dimension, 1e-6) / _PASS)
             what, dimension = f'{output.label.lower()} of "{name}"', output.dimension
             yield Comparison(f"Greatest {what}", dimension, ours.highest[field], theirs.highest[field]), scale

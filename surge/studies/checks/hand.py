@@ -49,7 +49,7 @@ def check_hand_formulas(transient: Transient) -> Check:
     surge = max(node.max_head - node.initial_head, node.initial_head - node.min_head)
     rows = [Comparison(f'Surge at "{name}", and Joukowsky\'s a dV / g', units.HEAD, surge, side.joukowsky)]
     if side.is_main:
-        rows += _for_a_main(transient, side, surge)
+        rows += _for_a_main(transient, side, parts, surge)
 
     # Stopping the flow also wins back the friction loss, and no formula here includes that.
     most = side.joukowsky + float(np.abs(grid.steady_loss[side.spans]).sum() if side.is_main else 0.0)
@@ -162,7 +162,7 @@ def _least_surge(transient: Transient, side: _Side, parts: list[Part]) -> float:
     return side.joukowsky if is_rapid and is_uniform and not is_relieved else 0.0
 
 
-def _for_a_main(transient: Transient, side: _Side, surge: float) -> Iterator[Comparison]:
+def _for_a_main(transient: Transient, side: _Side, parts: list[Part], surge: float) -> Iterator[Comparison]:
     spans, part, round_trip = transient.grid.spans, side.part, _round_trip(transient, side)
     gravity, length = spans.fluid.gravity, float(spans.length[side.spans].sum())
     velocity = side.flow * float((spans.length / spans.area)[side.spans].sum()) / length
@@ -181,19 +181,13 @@ def _for_a_main(transient: Transient, side: _Side, surge: float) -> Iterator[Com
             float(stopped[0]) - pump.trip_at if stopped.size else None,
             hydraulics.pump_stop_time(length, velocity, lift, gravity=gravity),
         )
-    placed = {name: r for name, r in transient.devices.items() if isinstance(r.device, NodeDevice)}
-    stores = {name: s for name, r in placed.items() if (s := r.device.timing(r.point).storage)}
-    if len(stores) == 1:
-        ((name, storage),) = stores.items()
-        at_event = any(
-            c.a == side.node and c.device.name == name for c in transient.steady.network.connections
+    stores = [p for p in parts if isinstance(p.device, NodeDevice) and p.timing.storage]
+    if len(stores) == 1 and stores[0].branch.a == side.node and side.flow:
+        name, storage = stores[0].name, stores[0].timing.storage
+        inertance = length * velocity / (gravity * side.flow)
+        swing = side.flow * math.sqrt(inertance / storage)
+        period = 2 * math.pi * math.sqrt(inertance * storage)
+        yield Comparison(
+            f'Surge, and the small swing of a rigid column on "{name}"', units.HEAD, surge, swing
         )
-        if at_event and side.flow:
-            inertance = length * velocity / (gravity * side.flow)
-            swing = side.flow * math.sqrt(inertance / storage)
-            yield Comparison(
-                f'Surge, and the small swing of a rigid column on "{name}"', units.HEAD, surge, swing
-            )
-            yield Comparison(
-                "Period of that swing", units.TIME, None, 2 * math.pi * math.sqrt(inertance * storage)
-            )
+        yield Comparison("Period of that swing", units.TIME, None, period)

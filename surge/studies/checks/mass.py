@@ -89,12 +89,8 @@ def check_mass_balance(transient: Transient) -> Check:
         "time_step": (grid.time_step, units.TIME),
     }
     at = int(np.abs(balance.stored).argmax())
-    row = Comparison(
-        "Greatest change in storage, and the net inflow",
-        units.VOLUME,
-        balance.stored[at],
-        balance.net_inflow[at],
-    )
+    label = "Greatest change in storage, and the net inflow"
+    row = Comparison(label, units.VOLUME, balance.stored[at], balance.net_inflow[at])
     return Check("mass_balance", "pass" if holds else "fail", wording, facts, (row,))
 
 
@@ -127,8 +123,7 @@ class _ControlVolume:
         open_spans, names = np.flatnonzero(~steady.span_closed), steady.network.node_names
         drawing = np.flatnonzero(steady.demand > 0)
         self.gauges = gauges = Gauges(grid, open_spans, [names[node] for node in drawing])
-        circuit = gauges.run.envelopes().circuit
-        parts = [part for part in start_parts(steady) if part.branch.state is not None]
+        circuit, parts = gauges.run.circuit, gauges.run.parts
         recorded = [part for part in parts if (part.name, "total_flow") in gauges.columns]
         outside = np.append(circuit.fixed, True)  # the last stands for NO_NODE
         for part in parts:
@@ -137,7 +132,7 @@ class _ControlVolume:
         self._outside: Flags = outside
 
         ends = np.concatenate((gauges.first, gauges.last))
-        crossing = outside[np.concatenate((spans.start_node[open_spans], spans.end_node[open_spans]))]
+        crossing = outside[spans.end_nodes[:, open_spans].ravel()]
         self._ends, self._end_signs = ends[crossing], np.repeat([1.0, -1.0], open_spans.size)[crossing]
         per_metre = spans.fluid.gravity * grid.reach_volume / grid.wave_speed**2
         self._capacity = per_metre[gauges.span]

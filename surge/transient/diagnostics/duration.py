@@ -10,7 +10,7 @@ from surge.errors import SolverError
 from surge.model.device import Boundary
 from surge.model.notice import Notice
 from surge.sentences import Quantity, say
-from surge.transient.results.envelopes import Envelopes, Side
+from surge.transient.results.envelopes import Side
 from surge.transient.results.result import Transient
 from surge.transient.run import Run
 
@@ -24,11 +24,8 @@ _STILL = 0.05  # m: a run with no event whose pressures move less than this has 
 
 
 def _doubt_about_filling(run: Run) -> Notice | None:
-    is_past_events = (
-        run.stopping.has_events and run.engine.time >= run.stopping.last_event + run.stopping.window
-    )
-    filling = run.filling() if is_past_events else None
-    if filling is None:
+    is_past_events = run.engine.time >= run.stopping.last_event + run.stopping.window
+    if not (run.stopping.has_events and is_past_events and (filling := run.filling())):
         return None
     way, cause = ("rising", "flows into") if filling.rate > 0 else ("falling", "leaves")
     return Notice(
@@ -123,46 +120,20 @@ def _failures(stated: Transient, longer: Transient, drift: float) -> Iterator[st
 
 def _growth(stated: Transient, longer: Transient, drift: float) -> Iterator[str]:
     """The ways in which the longer run is worse, beyond the ``drift`` of storage tanks."""
-    tolerance = max(_LEAST_LATE_GROWTH, _LATE_GROWTH * (stated.max_pressure - stated.min_pressure))
-    wording = (
-        say(
-            "the pressure rises to {max_pressure} at {time:.4g} s",
-            max_pressure=Quantity(longer.max_pressure, units.PRESSURE),
-            time=longer.highest.time,
-        ),
-        say(
-            "the pressure falls to {min_pressure} at {time:.4g} s",
-            min_pressure=Quantity(longer.min_pressure, units.PRESSURE),
-            time=longer.lowest.time,
-        ),
-        "the margin to the upper limit shrinks",
-        "the margin to the lower limit shrinks",
-    )
-    for before, after, words in zip(
-        _excesses(stated.envelopes), _excesses(longer.envelopes), wording, strict=True
-    ):
-        if after > before + tolerance + drift:
-            yield words
+    tolerance = drift + max(_LEAST_LATE_GROWTH, _LATE_GROWTH * (stated.max_pressure - stated.min_pressure))
+    if longer.max_pressure > stated.max_pressure + tolerance:
+        peak, time = Quantity(longer.max_pressure, units.PRESSURE), longer.highest.time
+        yield say("the pressure rises to {max_pressure} at {time:.4g} s", max_pressure=peak, time=time)
+    if longer.min_pressure < stated.min_pressure - tolerance:
+        trough, time = Quantity(longer.min_pressure, units.PRESSURE), longer.lowest.time
+        yield say("the pressure falls to {min_pressure} at {time:.4g} s", min_pressure=trough, time=time)
+    for side, word in _SIDES.items():
+        if longer.envelopes.excess(side) > stated.envelopes.excess(side) + tolerance:
+            yield f"the margin to the {word} limit shrinks"
     for name, result in longer.devices.items():
-        swings = not isinstance(result.device, Boundary) and result.device.timing(result.point).storage
-        for output in result.device.outputs if swings else ():
-            low, high = result.outcome.lowest[output.field], result.outcome.highest[output.field]
-            before = (
-                stated.devices[name].outcome.highest[output.field]
-                - stated.devices[name].outcome.lowest[output.field]
-            )
-            if high - low > 1.02 * before + 1e-3:
+        for output, swing in result.swings.items():
+            if swing > 1.02 * stated.devices[name].swings[output] + 1e-3:
                 yield f'the {output.label.lower()} of "{name}" swings further'
-
-
-def _excesses(envelopes: Envelopes) -> tuple[float, float, float, float]:
-    """The highest pressure, minus the lowest, and how far each side is past its limit."""
-    return (
-        envelopes.extreme("max").pressure,
-        -envelopes.extreme("min").pressure,
-        envelopes.excess("max"),
-        envelopes.excess("min"),
-    )
 
 
 def _too_short(finding: str, fails: bool = False) -> Notice:

@@ -27,9 +27,8 @@ def reference_for(run: Run) -> Resolution | None:
     """The resolution at which to check a finished run; None if its own is beyond doubt."""
     grid = run.grid
     own = choose_time_step(grid.steady, run.all_parts)
-    adjustment = np.delete(np.abs(grid.wave_speed / grid.true_wave_speed - 1), grid.steady.open_spans).max(
-        initial=0.0
-    )
+    adjustments = np.abs(grid.wave_speed / grid.true_wave_speed - 1)
+    adjustment = np.delete(adjustments, grid.steady.open_spans).max(initial=0.0)
     is_rough = grid.time_step > _TRUSTED * own or adjustment > Settings().wave_speed_tolerance + 1e-6
     if is_rough and run.envelopes().widest_swing + run.stopping.has_events > _LEAST_HIDDEN:
         return Resolution(min(own, grid.time_step))

@@ -21,6 +21,7 @@ from surge.transient.setup.stations import Stations
 
 _SAME_PLACE = _ON_THE_LIMIT = 1e-6  # m
 _LEAST_ROOM = 0.05  # m
+_SIGNS: dict[Side, int] = {"max": 1, "min": -1}
 
 
 @dataclass(frozen=True)
@@ -134,15 +135,13 @@ class Envelopes:
 
     def extreme(self, side: Side) -> Extreme:
         """The highest or the lowest pressure anywhere."""
-        if side not in self._extremes:
-            # Where there is only open water, nothing is under pressure.
-            nowhere = Extreme(0.0, self.stations.grid.steady.network.node_names[0], None, 0.0, None)
-            self._extremes[side] = self._worst(self._pressures[side], side) or nowhere
         return self._extremes[side]
 
     @cached_property
     def _extremes(self) -> dict[Side, Extreme]:
-        return {}
+        # Where there is only open water, nothing is under pressure.
+        nowhere = Extreme(0.0, self.stations.grid.steady.network.node_names[0], None, 0.0, None)
+        return {side: self._worst(pressures, side) or nowhere for side, pressures in self._pressures.items()}
 
     def nearest_to_limit(self, side: Side, factor: float = 1.0) -> Extreme | None:
         """Where ``factor`` times the pressure has least margin to its limit, if any place has a limit."""
@@ -152,11 +151,11 @@ class Envelopes:
         if not values.size:
             return None
         index = int(values.argmax() if side == "max" else values.argmin())
-        return self._at(index, side) if values[index] * (1 if side == "max" else -1) > -np.inf else None
+        return self._at(index, side) if values[index] * _SIGNS[side] > -np.inf else None
 
     def excess(self, side: Side) -> float:
         """How far (m) the pressure goes past its limit on one side, at worst; negative if it stays within."""
-        excess = (self._pressures[side] - self.stations.allowed[side]) * (1 if side == "max" else -1)
+        excess = (self._pressures[side] - self.stations.allowed[side]) * _SIGNS[side]
         return float(excess.max(initial=-np.inf))
 
     def load(self, side: Side, limit: float | None = None) -> float:
@@ -169,7 +168,7 @@ class Envelopes:
 
     def loads(self, side: Side, limit: float | None = None, added: float = 0.0) -> Floats:
         """That share at each station, with its extreme moved out by ``added`` times its range."""
-        sign, allowed = 1 if side == "max" else -1, self.stations.allowed[side] if limit is None else limit
+        sign, allowed = _SIGNS[side], self.stations.allowed[side] if limit is None else limit
         room = np.maximum(sign * (allowed - self.stations.steady_pressure), _LEAST_ROOM)
         excess = sign * (self._pressures[side] - allowed)
         if added:

@@ -39,7 +39,6 @@ class History:
     time: Floats
     channels: Sequence[Channel]
     values: Floats
-    thinned: bool = False
 
     def head(self, place: str) -> Floats:
         """Head (m) at a node, or at a probe such as ``"main@500"``."""
@@ -84,7 +83,7 @@ class Recorder:
         self._append(*thin(block.time, block.values, self._bucket))
 
     def history(self) -> History:
-        return History(self._time[: self._rows], self._channels, self._values[: self._rows], self._bucket > 2)
+        return History(self._time[: self._rows], self._channels, self._values[: self._rows])
 
     def _append(self, time: Floats, values: Floats) -> None:
         rows = slice(self._rows, self._rows + time.size)
@@ -112,6 +111,5 @@ def thin(time: Floats, values: Floats, bucket: int) -> tuple[Floats, Floats]:
     rows = np.sort(np.stack((groups.argmin(axis=1), groups.argmax(axis=1)), axis=1), axis=1)
     kept = np.take_along_axis(groups, rows, axis=1).reshape(2 * len(groups), values.shape[1])
     rest_time, rest = thin(time[whole:], values[whole:], bucket)
-    return np.concatenate((time[:whole].reshape(-1, bucket)[:, [0, -1]].ravel(), rest_time)), np.concatenate(
-        (kept, rest)
-    )
+    kept_time = time[:whole].reshape(-1, bucket)[:, [0, -1]].ravel()
+    return np.concatenate((kept_time, rest_time)), np.concatenate((kept, rest))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from surge.model.device import Device, OperatingPoint, Outcome
+from surge.model.device import Boundary, Device, OperatingPoint, Outcome, Output
 from surge.model.guess import Guess
 from surge.model.model import Model
 from surge.model.notice import Notice
@@ -42,6 +42,14 @@ class DeviceResult:
     def guesses(self) -> list[Guess]:
         """Those that the run used."""
         return [guess for guess in self.device.guesses(self.point) if guess.used(self.outcome)]
+
+    @property
+    def swings(self) -> dict[Output, float]:
+        """The range of each output of a vessel or surge tank. A storage tank's slow drift is no surge."""
+        if isinstance(self.device, Boundary) or not self.device.timing(self.point).storage:
+            return {}
+        highest, lowest = self.outcome.highest, self.outcome.lowest
+        return {output: highest[output.field] - lowest[output.field] for output in self.device.outputs}
 
     @cached_property
     def figures(self) -> dict[str, float]:
