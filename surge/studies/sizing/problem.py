@@ -247,7 +247,7 @@ class Problem:
             self._coarseness,
             may_part=not (self.study.is_proposal and design),
             is_varied=bool(condition.corner),
-            with_front=self.study.with_front,
+            with_front=self.study.front == "always",
             own=self._runs.get((_identity(design), condition.at("own"))),
         )
 

@@ -131,7 +131,7 @@ class Region(Search):
         if best.passes or not self._is_coarse:
             return best
         if (study := self._problem.study).is_proposal and self._problem.variables[1:]:
-            if study.has_suction and not study.with_front:  # it is searched again with that
+            if study.front == "after_a_miss":
                 return best
             return self._towards_the_safest(best) or best  # a search at the true step would take too long
         if self._is_misled(best):

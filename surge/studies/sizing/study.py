@@ -6,7 +6,7 @@ import dataclasses
 import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from surge.errors import suggest
 from surge.model.keys import Nested
@@ -55,8 +55,8 @@ class Study:
     """For a proposal: the scenarios and settings in which the state after the surge breaks a limit."""
     has_suction: bool = False
     """For a proposal: whether a pump draws through a pipe, whose quick swings a coarse step may not show."""
-    with_front: bool = False
-    """Whether each coarse run is joined by one of the first front, which shows them."""
+    front: Literal["never", "after_a_miss", "always"] = "never"
+    """When each coarse run is joined by one of the first front, which shows them but takes far longer."""
 
     @property
     def is_proposal(self) -> bool:

@@ -23,6 +23,7 @@ from surge.system.case import CaseFile
 
 _SMALLEST, _TRIFLING = 0.03, 0.05  # of a size's scale, and of the largest of its kind
 _SLIGHT, _AS_MUCH = 0.6, 1.03  # a load, and a ratio of loads
+_NONE_HOLDS = "No size was found that holds."
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,14 @@ class Proposal:
 
 def sized(proposal: Proposal, workers: Workers) -> StudyResult | str:
     """Its answer, or why it is left out of the ranking."""
-    found, bare = _searched(proposal, workers), proposal.unprotected
-    is_miss = isinstance(found, StudyResult) and not found.feasible
-    if is_miss and bare.has_suction and kinds.has_vessel(proposal.name):
-        return _searched(replace(proposal, unprotected=replace(bare, with_front=True)), workers)
-    return found
+    found, bare, (ceiling, too_dear) = _searched(proposal, workers), proposal.unprotected, proposal.ceiling
+    if isinstance(found, str):
+        return found
+    if not found.feasible and bare.front == "after_a_miss":
+        return sized(replace(proposal, unprotected=replace(bare, front="always")), workers)
+    if ceiling == math.inf or (found.feasible and found.cost < ceiling):
+        return found
+    return too_dear if found.feasible else _NONE_HOLDS
 
 
 def _searched(proposal: Proposal, workers: Workers) -> StudyResult | str:
@@ -70,12 +74,11 @@ def _searched(proposal: Proposal, workers: Workers) -> StudyResult | str:
             without = explored([_starting_at(each, best.trial.design) for each in fewer])
             if without[2].holds and without[2].trial.objective <= best.trial.objective:
                 parts, (problem, region, best) = fewer, without
-    if ceiling == math.inf:
+    if ceiling == math.inf or (
+        best.holds and best.trial.objective < ceiling and region.ordered(best).trial.objective < ceiling
+    ):
         return answer(problem, region, active)
-    if best.holds and best.trial.objective < ceiling and region.ordered(best).trial.objective < ceiling:
-        result = answer(problem, region, active)
-        return result if result.feasible and result.cost < ceiling else too_dear
-    return (joined(best.trial.objections) or too_dear) if best.holds else "No size was found that holds."
+    return (joined(best.trial.objections) or too_dear) if best.holds else _NONE_HOLDS
 
 
 def _likely_needed(proposal: Proposal, workers: Workers) -> list[Part]:

@@ -109,6 +109,8 @@ def _proposals(
         ]
         ceiling = min([(_WORTH_A_LOOK * min(costs.values(), default=math.inf), _TOO_DEAR), *ceilings])
         bare = replace(site.unprotected, has_suction=site.has_suction)
+        if site.has_suction and kinds.has_vessel(name):
+            bare = replace(bare, front="after_a_miss")
         yield (
             name,
             Proposal(name, site.case, site.costs, parts, bare, Condition(site.worst_scenario), ceiling),
