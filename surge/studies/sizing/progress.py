@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Self, TypeVar
 
 from surge.model.paths import split_key
 from surge.sentences import Quantity, joined, say
@@ -18,7 +18,6 @@ from surge.studies.workers.pool import Tasks, Workers, tell
 from surge.units import VOLUME, Dimension
 
 _Task = TypeVar("_Task")
-_Result = TypeVar("_Result")
 _EVERY = 0.1  # s
 _TRIALS_EACH = 60  # that a search usually takes for each variable, to move the progress bar
 _SURE_OF_THE_PACE = 0.1  # of the work
@@ -61,28 +60,37 @@ class Watcher:
             )
 
 
-def answers(
-    search: Callable[[_Task, Workers], _Result],
-    tasks: Mapping[str, _Task],
-    workers: Workers,
-    watcher: Watcher,
-    end: float,
-) -> dict[str, _Result]:
+class Searches(Tasks[str]):
     """Each worker takes whole searches. If there are too few of those, each search hands out its runs."""
-    shares, start, found = dict.fromkeys(tasks, 0.0), watcher.done, {}
 
-    def heard(name: str, told: tuple[float, Candidate | None], is_final: bool = False) -> None:
-        shares[name] = told[0]
-        watcher.show(start + (end - start) * sum(shares.values()) / len(shares), name, told[1], is_final)
+    def __init__(self, names: Collection[str], workers: Workers, watcher: Watcher) -> None:
+        outer, self._inner = (workers, Workers()) if len(names) >= workers.count else (Workers(), workers)
+        super().__init__(outer, self._heard)
+        self._shares, self._watcher = dict.fromkeys(names, 0.0), watcher
+        self.found: dict[str, StudyResult | str] = {}
+        """An answer, or why there is none."""
 
-    outer, inner = (workers, Workers()) if len(tasks) >= workers.count else (Workers(), workers)
-    with Tasks[str](outer, heard) as running:
-        for name, task in tasks.items():
-            running.add(name, search, task, inner)
-        for name, result in running:
-            found[name] = result
-            heard(name, (1.0, _verified(result)), is_final=True)
-    return {name: found[name] for name in tasks}
+    def __enter__(self) -> Self:
+        return self
+
+    def start(self, name: str, search: Callable[[_Task, Workers], StudyResult | str], task: _Task) -> None:
+        self.add(name, search, task, self._inner)
+
+    def leave_out(self, name: str, reason: str) -> None:
+        self.found[name] = reason
+        del self._shares[name]
+
+    def wait_for(self, names: Iterable[str]) -> dict[str, StudyResult]:
+        """Those of them that have an answer, in their order."""
+        for name in (names := list(names)):
+            while name not in self.found:
+                finished, self.found[finished] = next(self)
+                self._heard(finished, (1.0, _verified(self.found[finished])), is_final=True)
+        return {name: found for name in names if isinstance(found := self.found[name], StudyResult)}
+
+    def _heard(self, name: str, told: tuple[float, Candidate | None], is_final: bool = False) -> None:
+        self._shares[name] = told[0]
+        self._watcher.show(sum(self._shares.values()) / len(self._shares), name, told[1], is_final)
 
 
 def teller() -> Callable[[Problem, Trial], None]:
@@ -105,7 +113,7 @@ def teller() -> Callable[[Problem, Trial], None]:
     return on_trial
 
 
-def _verified(result: Any) -> Candidate | None:
+def _verified(result: StudyResult | str) -> Candidate | None:
     if not (isinstance(result, StudyResult) and result.feasible and not result.rejection):
         return None
     words = _in_words(result.design, result.dimensions) or result.study.title

@@ -61,6 +61,8 @@ class Region(Search):
         """The smallest sizes of the catalogues that pass after all, with nothing else changed."""
         hardest = sorted(self._conditions, key=lambda condition: -verified.under([condition]).load)
         for design in self._one_size_down(verified.design):
+            if self._estimate(design).excess > HOPELESS:
+                continue
             trials = (self._problem.trial(design, hardest[:count]) for count in (1, len(hardest)))
             if all((trial := each).passes for each in trials) and trial.objective < verified.objective:
                 return self.closer(trial) or trial

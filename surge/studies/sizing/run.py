@@ -8,7 +8,7 @@ from surge.studies.requests import check_sizing
 from surge.studies.scenarios.running import Progress
 from surge.studies.sizing.costs import Costs
 from surge.studies.sizing.problem import Problem
-from surge.studies.sizing.progress import Watcher, answers, teller
+from surge.studies.sizing.progress import Searches, Watcher, teller
 from surge.studies.sizing.result import Sizing, StudyResult
 from surge.studies.sizing.search import answer
 from surge.studies.sizing.study import Study
@@ -43,11 +43,11 @@ def size(
             from surge.studies.sizing.proposals.ranking import propose
 
             return propose(case, work, names, scenarios, pool, watcher)
-        longest_first = sorted(chosen, key=lambda study: (-len(study.variables), -len(study.uncertain)))
-        found = answers(
-            _answer, {each.name: (case, each, work.costs) for each in longest_first}, pool, watcher, 1.0
-        )
-    return Sizing(studies={each.name: found[each.name] for each in chosen}, currency=work.costs.keys.currency)
+        names = [study.name for study in chosen]
+        with Searches(names, pool, watcher) as searches:
+            for study in sorted(chosen, key=lambda study: (-len(study.variables), -len(study.uncertain))):
+                searches.start(study.name, _answer, (case, study, work.costs))  # the longest first
+            return Sizing(studies=searches.wait_for(names), currency=work.costs.keys.currency)
 
 
 def _answer(task: tuple[CaseFile, Study, Costs], workers: Workers) -> StudyResult:

@@ -84,7 +84,7 @@ def _verified(problem: Problem, search: Search, trial: Trial, active: list[Condi
     """The answer under all conditions, at both steps. ``active`` gains the conditions that shaped it."""
     held: Trial | None = None
     for _ in range(_MOST_ROUNDS):
-        if problem.study.is_proposal and problem.variables and not trial.passes:
+        if problem.study.is_proposal and not trial.passes:
             return held or trial
         checked = verified(problem, trial.design, active)
         if "coarse_grid" in checked.faults:  # the remedy is a finer step, not another design

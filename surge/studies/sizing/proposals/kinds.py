@@ -47,22 +47,22 @@ PAIRS = (
 )
 OUTSIDERS = ("surge_tank", *PAIRS)
 """They seldom win, so they are tried last, and given up as soon as they are too dear."""
-_LATER = ("chamber", *OUTSIDERS)  # a plain chamber does no better than a throttled one, so none waits for it
-STAGES = (tuple(name for name in (*_VESSELS, *_OTHERS) if name not in _LATER), _LATER)
-"""In each the longest searches come first, so that no core waits at the end."""
-NAMES = (*STAGES[0], *_LATER)
+RIVALS = tuple(name for name in (*_VESSELS, *_OTHERS) if name not in ("chamber", *OUTSIDERS))
+"""Those that an outsider must beat. A plain chamber does no better than a throttled one."""
+NAMES = tuple(dict.fromkeys(("flywheel", *RIVALS, "chamber", *OUTSIDERS)))
+"""Long searches come early, so that no core waits at the end. The first runs while fittings are chosen."""
 
 
 class Workshop:
     """Makes the parts of each proposal for one site."""
 
     def __init__(self, site: Site) -> None:
-        self._site, self._fittings = site, functools.cache(functools.partial(fittings_for, site))
+        self.site, self._fittings = site, functools.cache(functools.partial(fittings_for, site))
 
     @functools.cached_property
     def _has_slow_valves(self) -> bool:
         open_, all_ = (
-            [p.values({}) for p in typed_check_valves(self._site, 0, each)] for each in (False, True)
+            [p.values({}) for p in typed_check_valves(self.site, 0, each)] for each in (False, True)
         )
         return open_ != all_
 
@@ -71,10 +71,12 @@ class Workshop:
         """Whether the valves that the case states would slam past a limit beside any vessel."""
         return self._has_slow_valves and self._fittings(False).load > max(1, self._fittings(True).load)
 
-    def parts(self, name: str) -> list[Part]:
+    def parts(self, name: str, practical_only: bool = False) -> list[Part]:
         """With a type for each check valve that has none. It may raise ``Unsuitable``."""
-        site, kinds = self._site, name.split("+")
-        parts = [part for kind in kinds if kind in _OTHERS for part in _OTHERS[kind](site)]
+        site, kinds = self.site, name.split("+")
+        tank = functools.partial(along_the_main.surge_tank, practical_only=practical_only)
+        makers = _OTHERS | {"surge_tank": tank}
+        parts = [part for kind in kinds if kind in makers for part in makers[kind](site)]
         if not has_vessel(name):
             return parts if name == "check_valve" else parts + typed_check_valves(site)
         list(_VESSELS[kinds[-1]](site, Fittings()))  # whether it suits at all, before anything is run

@@ -23,7 +23,7 @@ from surge.system.case import CaseFile
 
 _SMALLEST, _TRIFLING = 0.03, 0.05  # of a size's scale, and of the largest of its kind
 _SLIGHT, _AS_MUCH = 0.6, 1.03  # a load, and a ratio of loads
-_NONE_HOLDS = "No size was found that holds."
+_NONE_HOLDS = "No practical size was found that holds."
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def sized(proposal: Proposal, workers: Workers) -> StudyResult | str:
 def _searched(proposal: Proposal, workers: Workers) -> StudyResult | str:
     active, (ceiling, too_dear) = [proposal.first], proposal.ceiling
     if not any(part.variables for part in proposal.parts):
-        return answer(proposal.problem(proposal.parts, workers))
+        return answer(proposal.problem(proposal.parts, workers), first=active)
 
     def explored(some: Sequence[Part]) -> tuple[Problem, Region, Estimate]:
         active[:] = [each for each in active if not each.is_guessed] or [proposal.first]  # they name parts

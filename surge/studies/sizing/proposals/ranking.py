@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from surge.studies.sizing.problem import Problem
-from surge.studies.sizing.progress import Watcher, answers
+from surge.studies.sizing.progress import Searches, Watcher
 from surge.studies.sizing.proposals import kinds
 from surge.studies.sizing.proposals.catalogues import Unsuitable
 from surge.studies.sizing.proposals.proposal import Proposal, sized
-from surge.studies.sizing.proposals.site import Site, bare_scenarios, survey
+from surge.studies.sizing.proposals.site import bare_scenarios, survey
 from surge.studies.sizing.result import Sizing, StudyResult
 from surge.studies.sizing.search import answer
 from surge.studies.sizing.study import Studies
@@ -23,7 +23,6 @@ _WORTH_A_PAIR = 0.95  # of the cost of its cheaper member alone
 _WORTH_A_LOOK = 3.0  # times the cost of the first proposal
 _NO_GAIN = "No design was found that costs clearly less than {} alone."
 _TOO_DEAR = "It costs several times as much as the first proposal."
-_ENDS_OF_STAGES = (0.6, 1.0)  # on the progress bar
 
 
 def propose(
@@ -40,16 +39,17 @@ def propose(
     bare = answer(Problem(case, as_it_stands, work.costs, workers, lambda *_: watcher.show(0.0, "", None)))
     results, not_tried = {bare.name: bare} if bare.feasible else {}, dict[str, str]()
     if bare.searched and not bare.feasible:
-        site = survey(case, work, models, bare)
-        workshop = kinds.Workshop(site)
-        for stage, end in zip(kinds.STAGES, _ENDS_OF_STAGES, strict=True):
-            chosen = [name for name in stage if name in (names or stage)]
-            proposals = dict(_proposals(site, workshop, chosen, {} if names else results, not_tried))
-            for name, found in answers(sized, proposals, workers, watcher, end).items():
-                if isinstance(found, str):
-                    not_tried[name] = found
-                else:
-                    results[name] = found
+        chosen = [name for name in kinds.NAMES if name in (names or kinds.NAMES)]
+        workshop = kinds.Workshop(survey(case, work, models, bare))
+        with Searches(chosen, workers, watcher) as searches:
+            for name in chosen:
+                rivals = searches.wait_for(kinds.RIVALS if name in kinds.OUTSIDERS and not names else ())
+                try:
+                    searches.start(name, sized, _proposal(workshop, name, rivals))
+                except Unsuitable as reason:
+                    searches.leave_out(name, str(reason))
+            results = searches.wait_for(chosen)
+        not_tried = {name: why for name in chosen if isinstance(why := searches.found[name], str)}
     for result in [each for each in results.values() if each.feasible and not names]:
         if member := next((each for each in results.values() if _does_alone(each, result)), None):
             del results[result.name]
@@ -82,36 +82,19 @@ def _does_alone(member: StudyResult, whole: StudyResult) -> bool:
     return member.name == "flywheel" and 0 < alone <= beside
 
 
-def _proposals(
-    site: Site,
-    workshop: kinds.Workshop,
-    names: Sequence[str],
-    known: Mapping[str, StudyResult],
-    not_tried: dict[str, str],
-) -> Iterator[tuple[str, Proposal]]:
-    """Those that suit the site and may beat the ``known`` ones. ``not_tried`` gains the rest, with why."""
-    acceptable = {name: each.cost for name, each in known.items() if _is_acceptable(each)}
-    for name in names:
-        costs = acceptable if name in kinds.OUTSIDERS else {}
-        first, _, second = name.partition("+")
-        try:
-            if second and second != "throttled" and first in known:
-                kinds.need_second(known[first])
-            parts = workshop.parts(name)
-            least = sum(site.costs.price(each).fixed for part in parts for each in part.priced_as)
-            if costs and least >= min(costs.values()):
-                raise Unsuitable("At its smallest it costs more than the first proposal.")
-        except Unsuitable as reason:
-            not_tried[name] = str(reason)
-            continue
-        ceilings = [
-            (_WORTH_A_PAIR * costs[each], _NO_GAIN.format(each)) for each in {first, second} & {*costs}
-        ]
-        ceiling = min([(_WORTH_A_LOOK * min(costs.values(), default=math.inf), _TOO_DEAR), *ceilings])
-        bare = replace(site.unprotected, has_suction=site.has_suction)
-        if site.has_suction and kinds.has_vessel(name):
-            bare = replace(bare, front="after_a_miss")
-        yield (
-            name,
-            Proposal(name, site.case, site.costs, parts, bare, Condition(site.worst_scenario), ceiling),
-        )
+def _proposal(workshop: kinds.Workshop, name: str, rivals: Mapping[str, StudyResult]) -> Proposal:
+    """It raises ``Unsuitable`` if it does not suit the site, or cannot beat its ``rivals``."""
+    site, costs = workshop.site, {n: each.cost for n, each in rivals.items() if _is_acceptable(each)}
+    first, _, second = name.partition("+")
+    if second and second != "throttled" and first in rivals:
+        kinds.need_second(rivals[first])
+    parts = workshop.parts(name, practical_only=bool(costs))
+    least = sum(site.costs.price(each).fixed for part in parts for each in part.priced_as)
+    if costs and least >= min(costs.values()):
+        raise Unsuitable("At its smallest it costs more than the first proposal.")
+    ceilings = [(_WORTH_A_PAIR * costs[each], _NO_GAIN.format(each)) for each in {first, second} & {*costs}]
+    ceiling = min([(_WORTH_A_LOOK * min(costs.values(), default=math.inf), _TOO_DEAR), *ceilings])
+    bare = replace(site.unprotected, has_suction=site.has_suction)
+    if site.has_suction and kinds.has_vessel(name):
+        bare = replace(bare, front="after_a_miss")
+    return Proposal(name, site.case, site.costs, parts, bare, Condition(site.worst_scenario), ceiling)

@@ -24,7 +24,9 @@ class Spot:
 
     pipe: str
     chainage: float
-    elevation: float
+    elevation: float = 0.0
+    pressure: float = 0.0
+    """In the steady state."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +74,11 @@ class Route:
             along -= leg.length
         first, last = leg.ends
         chainage = round(min(max(first + along if leg.forwards else last - along, first), last), 3)
-        return Spot(
-            leg.pipe, chainage, float(np.interp(chainage, leg.envelope.chainage, leg.envelope.elevation))
+        line = leg.envelope
+        level, head = (
+            float(np.interp(chainage, line.chainage, y)) for y in (line.elevation, line.steady_head)
         )
+        return Spot(leg.pipe, chainage, level, head - level)
 
     def high_points(self, served: list[Spot]) -> list[Spot]:
         """Summits and knees that fall under the lower limit, and are not near any of ``served``."""
