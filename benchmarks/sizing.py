@@ -31,7 +31,7 @@ def cost_of_an_edit() -> None:
     model = case.model()
     simulate(model, histories=False)
     simulation = least_time(lambda: simulate(model, histories=False), repeats=10)
-    edit = least_time(lambda: case.model(values={"pump.duty.flywheel": next(flywheels)}), repeats=50)
+    edit = least_time(lambda: case.with_values({"pump.duty.flywheel": next(flywheels)}).model(), repeats=50)
     row("Mashhad, one edit applied and resolved", edit / simulation, "x its simulation", at_most=0.1)
 
 

@@ -37,7 +37,7 @@ def time_transient(
 
     The peer's ``run`` covers the same stretch, since it is handed its steady state too.
     """
-    model, times = parse_case(text).model(values=values), []
+    model, times = parse_case(text, values=values).model(), []
     while len(times) <= repeats or sum(times[1:]) < repeats * _LEAST_A_REPEAT:  # the first may compile
         steady = solve_steady(wire(model))
         start = time.perf_counter()

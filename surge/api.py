@@ -64,10 +64,9 @@ def loads(
 def new(source: _Path | None = None, *, folder: _Path = ".", **wishes: Any) -> Draft:
     """A commented case for ``folder``, from a long-section, an EPANET file or the template."""
     from surge.readers.starter import Wishes, draft_case
-    from surge.studies.scenarios.steady_range import steady_range
 
     given = Wishes(source=None if source is None else Path(source), **wishes)
-    return draft_case(given, Path(folder, "case.toml"), None, steady_range)
+    return draft_case(given, Path(folder, "case.toml"), None)
 
 
 class Case:

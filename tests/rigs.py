@@ -78,7 +78,7 @@ def command(*arguments, columns=80):
 
 
 def model_of(text, values=None, scenario="base", folder="."):
-    return parse_case(text, folder).model(scenario, values)
+    return parse_case(text, folder, values).model(scenario)
 
 
 def model_in(path, values=None, scenario="base"):

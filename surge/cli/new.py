@@ -10,7 +10,6 @@ import typer
 from surge.cli import common
 from surge.errors import InputError, Mistake
 from surge.files import writing
-from surge.sentences import command_line
 
 _SOURCES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".inp")
 
@@ -72,7 +71,7 @@ def new(
 
     from surge.readers.schema import schema_text
     from surge.readers.starter import Wishes, draft_case
-    from surge.studies.scenarios.steady_range import steady_range
+    from surge.sentences import command_line
 
     source, case = _source_and_case(file, out)
     table = {
@@ -89,7 +88,7 @@ def new(
     named_alike = {name: value for name, value in options.items() if name in Wishes.__dataclass_fields__}
     wishes = Wishes(source=source, table=table, **named_alike)
     schema_file = schema_file or case.with_name("case.schema.json")
-    draft = draft_case(wishes, case, schema_file, steady_range)
+    draft = draft_case(wishes, case, schema_file)
     if not schema_file.exists():
         _write(schema_file, schema_text())
     _write(case, draft.text)

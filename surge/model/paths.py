@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -30,10 +29,9 @@ def join_key(*parts: str) -> str:
     >>> print(join_key("pump", '2.5" pump', "flywheel"))
     pump.'2.5" pump'.flywheel
     """
-    return ".".join(map(_quoted, parts))
+    return ".".join([part if part.isidentifier() else _quoted(part) for part in parts])
 
 
-@functools.lru_cache(maxsize=1024)
 def _quoted(name: str) -> str:
     if "." not in name and name == name.strip() and name[:1] not in "\"'":
         return name

@@ -89,6 +89,8 @@ class Pipe(PipeSpecification):
 
     def notices(self, fluid: Fluid) -> Iterator[Notice]:
         """Doubtful walls, values that hold nowhere, and what was taken from tables of typical values."""
+        if not (self.sections or self.is_described):
+            return
         chainages, specs = zip(*self.specifications(), strict=True)
         first_at: dict[str, float] = {}
         for chainage, spec in zip(chainages, specs, strict=True):

@@ -46,6 +46,7 @@ _OF_ONE_MATERIAL = _OF_THE_THICKNESS | {
     "wave_speed",
     "allowable_stress",
 }
+_NO_CLASS = PipeClass()
 _PLASTICS = ("pe100", "pe80", "pvc", "grp")
 _THINNEST_PLASTIC = 41  # the highest usual SDR of plastic pressure pipe
 _MODULUS_SPREAD = 3  # the grades of one material lie within this factor of its usual modulus
@@ -159,10 +160,15 @@ class PipeSpecification(Element):
         material = self.made_of
         return bool(self._class().rating or (material and material.design_stress and self._states_wall()))
 
+    @property
+    def is_described(self) -> bool:
+        """Whether it states a material, size or wall from which other values may follow."""
+        described = self.material or self.nominal_size or self.pipe_class or self.sdr
+        return bool(described or self.youngs_modulus or self.allowable_stress)
+
     def completed(self, fluid: Fluid) -> PipeSpecification:
         """This specification with all that follows from its material, size and class filled in."""
-        described = self.material or self.nominal_size or self.pipe_class or self.sdr
-        if not (described or self.youngs_modulus or self.allowable_stress):
+        if not self.is_described:
             return self
         material, (bore, wall) = self.made_of, self._bore_and_wall()
         modulus = self.youngs_modulus or (material.youngs_modulus if material else None)
@@ -338,13 +344,15 @@ class PipeSpecification(Element):
         return None if self.nominal_size is None else parse_size(self.nominal_size)
 
     def _class(self) -> PipeClass:
-        return parse_class(self.pipe_class) if self.pipe_class else PipeClass()
+        return parse_class(self.pipe_class) if self.pipe_class else _NO_CLASS
 
     @property
     def made_of(self) -> Material | None:
         """The material that it states, or that its class implies."""
         if self.material:
             return material_named(self.material)
+        if not self.pipe_class:
+            return None
         if self._class().is_c900:
             return MATERIALS["pvc"]
         return MATERIALS["ductile_iron"] if self._class().is_ductile_iron else None

@@ -16,7 +16,7 @@ from surge.model.table_source import TextFile
 from surge.readers.folder import Folder, texts_in
 from surge.readers.plugins import load_plugin
 from surge.readers.text import read_text
-from surge.readers.toml_text import key_lines, parse_toml
+from surge.readers.toml_text import parse_toml
 from surge.system.case import CaseFile, Scenario
 from surge.system.checker import Checker
 from surge.system.network_file import NetworkFile
@@ -69,10 +69,10 @@ def case_of(
         tables = functools.reduce(merged, as_layers(own), tables)
         of_the_case += own.items()
         of_the_system.append({key: value for key, value in each.items() if key not in own})
-    lines, checker = key_lines(text), Checker(files)
+    checker = Checker(files)
 
     def locate(path: KeyPath, within: KeyPath = ()) -> Origin:
-        return Origin(join_key(*path), file, lines.get((*within, *path)))
+        return Origin(join_key(*path), file, text, (*within, *path))
 
     header = _header(tables, locate, checker)
     system = System(kinds=element_kinds(), files=files, title=header.title)
@@ -95,7 +95,6 @@ def case_of(
     case = CaseFile(
         file=file,
         text=text,
-        lines=lines,
         header=header,
         base=system.apply(edits or ()),
         own=scenarios,

@@ -14,8 +14,6 @@ from surge.model.fluid import Fluid
 from surge.model.keys import Rows, Series
 from surge.model.pipe import PROFILE
 from surge.model.table_source import TableSource
-from surge.readers.long_section import long_section
-from surge.readers.tables.series import read_series
 from surge.readers.text import suggest_file
 from surge.system.checker import LongSection
 from surge.system.stated import Origin
@@ -52,9 +50,14 @@ class Folder:
         raise InputError(origin.mistake(f"there is no file {shown(name)}. {hint}"))
 
     def rows(self, source: TableSource, series: Series, fluid: Fluid) -> Rows:
+        from surge.readers.tables.series import read_series
+
         return read_series(source, series, fluid.specific_weight, fluid.atmospheric_pressure).rows
 
     def long_section(self, source: TableSource, fluid: Fluid) -> LongSection:
+        from surge.readers.long_section import long_section
+        from surge.readers.tables.series import read_series
+
         return long_section(read_series(source, PROFILE, fluid.specific_weight))
 
 
@@ -64,12 +67,13 @@ def _spellings(path: str) -> list[str]:
     return [path, forward, unicodedata.normalize("NFC", forward), unicodedata.normalize("NFD", forward)]
 
 
-def texts_in(value: Any) -> Iterator[str]:
+def texts_in(values: list[Any]) -> Iterator[str]:
     """Every text of some tables that may be a path."""
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict):
-        yield from texts_in([v for name, v in value.items() if name != "title" or not isinstance(v, str)])
-    elif isinstance(value, list | tuple):
-        for inner in value:
-            yield from texts_in(inner)
+    waiting = list(values)
+    while waiting:
+        if isinstance(value := waiting.pop(), str):
+            yield value
+        elif isinstance(value, dict):
+            waiting += [v for name, v in value.items() if name != "title" or not isinstance(v, str)]
+        elif isinstance(value, list | tuple):
+            waiting += value

@@ -1,4 +1,4 @@
-"""TOML text: its tables, the line of each key, and keys and values typed on a command line."""
+"""TOML text: its tables, and keys and values typed on a command line."""
 
 from __future__ import annotations
 
@@ -8,12 +8,9 @@ from typing import Any
 
 from surge import ceilings
 from surge.errors import InputError, Mistake
-from surge.model.paths import KeyPath, Tables
+from surge.model.paths import Tables
+from surge.system.key_lines import PUNCTUATION
 
-_TOKEN = re.compile(
-    r'''"""(?s:(?:[^\\"]++|\\.?|"(?!""))*+)(?:"{3,5}|\Z)|\'\'\'(?s:.*?)(?:'{3,5}|\Z)'''
-    r"""|"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*'?|#.*|[\w-]+|[\[\]{}=,.\n]"""
-)
 _CURLY_QUOTES, _SPECIAL_SPACES = "[\u201c\u201d\u2018\u2019]", "[\u00a0\u2000-\u200b\u202f\u3000]"
 
 
@@ -48,7 +45,7 @@ def _syntax_remedy(line: str) -> str:
 
 def _check_nesting(text: str, file: str | None) -> None:
     depth = dots = deepest = 0
-    for token in _TOKEN.findall(text):
+    for token in PUNCTUATION.findall(text):
         if token in "[{":
             depth += 1
         elif token in "]}":
@@ -56,45 +53,6 @@ def _check_nesting(text: str, file: str | None) -> None:
         dots = dots + 1 if token == "." else 0 if token in "=,\n" else dots
         deepest = max(deepest, depth + dots)
     ceilings.NESTING.enforce(deepest, remedy="Check the brackets.", file=file)
-
-
-def key_lines(text: str) -> dict[KeyPath, int]:
-    """The line on which each dotted key of valid TOML first appears, also inside inline tables."""
-    lines: dict[KeyPath, int] = {}
-    line, in_header = 1, False
-    header: list[str] = []
-    opened: list[tuple[str, list[str]]] = []  # each open bracket, and the key whose value it holds
-    words: list[str] = []
-    current: list[str] = []
-    after_equals = False
-
-    def note(path: list[str]) -> list[str]:
-        for length in range(1, len(path) + 1):
-            lines.setdefault(tuple(path[:length]), line)
-        return path
-
-    for token in _TOKEN.findall(text):
-        if token == "=":
-            current, words, after_equals = note((opened[-1][1] if opened else header) + words), [], True
-        elif token == "[" and not opened and not after_equals:
-            in_header = True
-        elif token == "]" and not opened:
-            header, words, in_header = (note(words) if in_header else header), [], False
-        elif token in "[{":
-            opened.append((token, opened[-1][1] if opened and opened[-1][0] == "[" else current))
-            words = []
-        elif token in "]}":
-            opened.pop()
-        elif token in ",\n":
-            words, after_equals = [], after_equals and bool(opened)
-        elif token != "." and not token.startswith("#"):
-            words.append(_key_text(token))
-        line += token.count("\n")
-    return lines
-
-
-def _key_text(token: str) -> str:
-    return token[1:-1].replace('\\"', '"') if token[0] in "\"'" else token
 
 
 def typed_value(text: str) -> Any:

@@ -18,6 +18,7 @@ from surge.model.paths import KeyPath, Tables, join_key, split_key
 from surge.system.checker import Checker
 from surge.system.doubts import unused_defaults
 from surge.system.events import Event, edits_for
+from surge.system.key_lines import key_lines
 from surge.system.long_sections import surveyed
 from surge.system.outline import BASE, PLACING_KEYS, Header
 from surge.system.resolve import resolve
@@ -45,8 +46,6 @@ class CaseFile:
 
     file: str | None
     text: str = ""
-    lines: Mapping[KeyPath, int] = field(default_factory=dict)
-    """The line of the text on which each key first appears."""
     header: Header
     base: System
     own: Mapping[str, Scenario]
@@ -87,6 +86,11 @@ class CaseFile:
     def required(self) -> list[str]:
         """The scenarios that a design must pass."""
         return [name for name in self.scenarios if self.generated.get(name, self.own[BASE]).must_pass]
+
+    @property
+    def lines(self) -> Mapping[KeyPath, int]:
+        """The line of the text on which each key first appears."""
+        return key_lines(self.text)
 
     @property
     def folder(self) -> Path:
@@ -159,10 +163,8 @@ class CaseFile:
             self._systems[name] = self._applied(self._system(name), further)
         return self._systems[name]
 
-    def model(self, name: str = BASE, values: Mapping[str, Any] | None = None) -> Model:
-        """The checked model of one scenario, with any dotted ``values`` typed into the case."""
-        if values:
-            return self.with_values(values).model(name)
+    def model(self, name: str = BASE) -> Model:
+        """The checked model of one scenario."""
         if name not in self._models:
             with self.locating(name):
                 self._models[name] = resolve(self.system(name))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 from surge.errors import InputError, Mistake
 from surge.model.fluid import WATER, Fluid
-from surge.model.keys import Element, Labels, Nested, Number, Rows, Series, ValueType, keys_of
+from surge.model.keys import Element, Key, Labels, Nested, Number, Rows, Series, ValueType, keys_of
 from surge.model.paths import Tables
 from surge.model.table_source import TableSource
 from surge.system.stated import Name, Origin, Pressure, Table, Value
@@ -126,15 +127,19 @@ class Checker:
         """The resolved values of a table, by the field that holds each."""
         keys, stated = keys_of(table.element), table.values.get("stages")
         stages = stated.typed if isinstance(stated, Value) and not stated.mistakes else None
-        values = {name: self.resolved(table.values[name], _within(key, name), stages) for name in table.given}
-        return {keys[name].field if name in keys else name: value for name, value in values.items()}
+        fields = {}
+        for name, value in table.given.items():
+            if type(value) is not float:  # most values are plain numbers, which need no more
+                value = self.resolved(table.values[name], _within(key, name), stages)
+            fields[keys[name].field if name in keys else name] = value
+        return fields
 
     def built(self, table: Table, key: str, **extra: Any) -> Any:
         """The element that a table describes, or None once its mistakes are noted."""
-        keys, before = keys_of(table.element), len(self.mistakes)
+        before = len(self.mistakes)
         fields = self.fields(table, key)
-        for name, declared in keys.items():
-            if declared.required and declared.field not in fields and name not in table.misspelt():
+        for name, declared in _required_keys(cast(Any, table.element)):
+            if declared.field not in fields and name not in table.misspelt():
                 message = f"is missing. Add it: {_within_a_sentence(declared.doc)}."
                 self.mistakes.append(table.origin.mistake(message, _within(key, name)))
         if len(self.mistakes) > before:
@@ -155,6 +160,11 @@ def origin_in(table: Table, *path: str) -> Origin:
     value = table.values.get(path[0]) if path else None
     origin = origin_in(value, *path[1:]) if isinstance(value, Table) else value.origin if value else None
     return origin if origin and origin.file else table.origin
+
+
+@functools.cache
+def _required_keys(element: Any) -> list[tuple[str, Key]]:
+    return [(name, declared) for name, declared in keys_of(element).items() if declared.required]
 
 
 def _within_a_sentence(text: str) -> str:

@@ -59,6 +59,8 @@ def statement_of(element: Any) -> Table:
 
 def without_defaults(own: Table | None, surveyed: Table | None, imported: Any) -> Table:
     """An element's own table, over what a long-section states of it, over what the EPANET file does."""
+    if own and not (surveyed or imported) and len(own.given) == len(own.values):
+        return own
     layers = (own and own.only(own.given), surveyed, imported and statement_of(imported))
     return reduce(Table.over, filter(None, layers))
 

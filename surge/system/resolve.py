@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from surge.errors import InputError, Mistake, suggest
 from surge.model.altitude import fluid_on_site
@@ -75,8 +74,7 @@ def resolve(system: System) -> Model:
     return altered(model, fluid=fluid, notices=(*network.notices, *survey.notices, *notices, *system.notices))
 
 
-@dataclass(frozen=True)
-class _Built:
+class _Built(NamedTuple):
     """An element, or None and its mistakes."""
 
     element: Any

@@ -24,8 +24,9 @@ from surge.model.keys import (
     keys_of,
     options_of,
 )
-from surge.model.paths import Tables
+from surge.model.paths import KeyPath, Tables
 from surge.model.table_source import TableSource
+from surge.system.key_lines import key_lines
 
 _Result = TypeVar("_Result")
 
@@ -35,10 +36,13 @@ class Origin(NamedTuple):
 
     key: str = ""
     file: str | None = None
-    line: int | None = None
+    text: str = ""
+    path: KeyPath = ()
+    """Of its key in that text. Lines are slow to find, so only a mistake looks its own up."""
 
     def mistake(self, message: str, key: str | None = None) -> Mistake:
-        return Mistake(self.key if key is None else key, message, self.file, self.line)
+        line = key_lines(self.text).get(self.path) if self.text else None
+        return Mistake(self.key if key is None else key, message, self.file, line)
 
 
 class Clear(enum.Enum):
@@ -88,9 +92,11 @@ class Table:
     origin: Origin = Origin()
     given: dict[str, Any] = field(init=False, repr=False)
     """The typed value, or the inner table, of each key that is not cleared."""
+    element: type[Element] = field(init=False, repr=False)
     _last: tuple[object, Any] | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
+        self.element = element_of(self.shape)
         self.given = {
             name: value if isinstance(value, Table) else value.typed
             for name, value in self.values.items()
@@ -108,11 +114,9 @@ class Table:
                 stated[name] = Value(Clear.NO_DEFAULT if value is None else value)
         return cls(Nested(element), stated)
 
-    @property
-    def element(self) -> type[Element]:
-        return element_of(self.shape)
-
     def cleared(self, how: Clear) -> list[str]:
+        if len(self.given) == len(self.values):
+            return []
         return [name for name, v in self.values.items() if isinstance(v, Value) and v.typed is how]
 
     def only(self, names: Collection[str]) -> Table:

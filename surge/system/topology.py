@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
+import itertools
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -28,7 +28,8 @@ def check(
     kinds, pipes = system.kinds, elements.get("pipe", {})
     if not any(elements.values()):
         checker.refuse("", 'the case has no pipes or nodes. Add some, or start from "surge new".')
-    nodes = ChainMap(*(group for kind, group in elements.items() if issubclass(kinds[kind], _NODES)))
+    groups = [group for kind, group in elements.items() if issubclass(kinds[kind], _NODES)]
+    nodes = dict.fromkeys(itertools.chain(*reversed(groups)))
     stated_nodes = [ref for ref in stated if issubclass(kinds[ref[0]], _NODES)]
     if check_names(system, nodes, pipes, checker) and stated_nodes:
         _check_joined(stated_nodes, system, elements, checker)

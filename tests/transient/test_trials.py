@@ -77,35 +77,37 @@ def assert_trials_stand_alone(models):
 )
 def test_a_trial_gives_what_it_would_alone(fixed, key, values):
     case = parse_case(MAIN).with_values(fixed)
-    assert_trials_stand_alone([case.model(values={key: value}) for value in values])
+    assert_trials_stand_alone([case.with_values({key: value}).model() for value in values])
 
 
 def test_so_does_one_that_admits_air():
     case = read_case(CASES / "long_main/main.toml", {"settings.duration": 60})
     bores = (0.05, 0.1)
     valve = {"pipe": "main", "chainage": 6000, "outlet_diameter": 0.005}
-    models = [case.model(values={"air_valve.more": valve | {"inlet_diameter": bore}}) for bore in bores]
+    models = [
+        case.with_values({"air_valve.more": valve | {"inlet_diameter": bore}}).model() for bore in bores
+    ]
     assert simulate(models[0], coarseness=4).drained
     assert_trials_stand_alone(models)
 
 
 def test_so_does_one_in_a_network():
     case = read_case(CASES / "town.toml", {"settings.duration": 10})
-    assert_trials_stand_alone([case.model("protected_trip", {AIR: air}) for air in (1, 0.5)])
+    assert_trials_stand_alone([case.with_values({AIR: air}).model("protected_trip") for air in (1, 0.5)])
 
 
 def test_trials_share_their_grid():
     one, other = (
-        simulate(steady_state(parse_case(MAIN).model(values={AIR: air})), histories=False) for air in (2, 3)
+        simulate(steady_state(parse_case(MAIN).with_values({AIR: air}).model()), histories=False)
+        for air in (2, 3)
     )
     assert one.grid.reaches is other.grid.reaches
     assert one.nodes["station"].min_head < other.nodes["station"].min_head
 
 
 def test_exploring_keeps_the_extremes_and_what_the_devices_report():
-    model = parse_case(MAIN).model(
-        values={AIR: 1, "air_chamber.vessel.volume": 1.1, "pump.duty.check_valve": True}
-    )
+    values = {AIR: 1, "air_chamber.vessel.volume": 1.1, "pump.duty.check_valve": True}
+    model = parse_case(MAIN).with_values(values).model()
     quick, whole = simulate(model, exploring=True), simulate(model)
     assert (quick.highest, quick.lowest) == (whole.highest, whole.lowest)
     assert "vessel_drained" in [reason.code for reason in judge(quick).reasons]
@@ -120,7 +122,7 @@ def test_exploring_keeps_the_extremes_and_what_the_devices_report():
     ],
 )
 def test_a_run_can_stop_at_its_first_breach(values, code):
-    model = parse_case(MAIN).model(values=values)
+    model = parse_case(MAIN).with_values(values).model()
     stopped, whole = simulate(model, stop_at_breach=True), simulate(model)
     assert stopped.duration < 0.7 * whole.duration
     for result in (stopped, whole):
@@ -129,7 +131,7 @@ def test_a_run_can_stop_at_its_first_breach(values, code):
 
 
 def test_one_with_no_breach_goes_to_its_end():
-    model = parse_case(MAIN).model(values={"limits.min_pressure": "-5 m"})
+    model = parse_case(MAIN).with_values({"limits.min_pressure": "-5 m"}).model()
     whole = simulate(model)
     assert judge(whole).passes
     assert_same(simulate(model, stop_at_breach=True), whole)
@@ -138,7 +140,9 @@ def test_one_with_no_breach_goes_to_its_end():
 @pytest.mark.parametrize("valve", ["nozzle", "swing"])
 def test_whole_steps_in_calm_spells_miss_no_slam(valve):
     branch = {"connection_length": 3, "connection_diameter": 0.3}
-    model = parse_case(MAIN).model(values={"air_chamber.vessel": branch, "pump.duty.check_valve": valve})
+    model = (
+        parse_case(MAIN).with_values({"air_chamber.vessel": branch, "pump.duty.check_valve": valve}).model()
+    )
     spared = simulate(model)
     whole = march_again(
         spared.steady, dataclasses.replace(spared.grid.resolution, calm_head=0.0, calm_flow=0.0)

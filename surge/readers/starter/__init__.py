@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from surge.errors import InputError, Mistake
-from surge.model.pressure_range import PressureRange
 from surge.readers.starter.draft import Draft
 from surge.readers.starter.limits import ROOM_FOR_SURGE, assume_limits
 from surge.readers.starter.main import draft_main
 from surge.readers.starter.network import draft_network
 from surge.readers.starter.options import option_mistakes
 from surge.readers.starter.wishes import Wishes, flag_for
-from surge.system.case import CaseFile
+from surge.studies.scenarios.steady_range import PressureRange, steady_range
 
 __all__ = ["Draft", "Wishes", "draft_case"]
 
@@ -22,18 +20,16 @@ _TABLE_OPTIONS = (
     "A table's keys are options here: --sheet, --column NAME=HEADER, --unit NAME=UNIT, --decimal, --rows."
 )
 _GAIN = 0.95
-Solver = Callable[[CaseFile], PressureRange | None]
-"""Finds the steady pressures of a case, which a reader cannot do by itself."""
 
 
-def draft_case(wishes: Wishes, case: Path, schema: Path | None, solve: Solver) -> Draft:
+def draft_case(wishes: Wishes, case: Path, schema: Path | None) -> Draft:
     """The text for the file ``case``, checked by reading it. Mistakes name the option that caused them."""
     try:
-        draft, steady = _drafted(wishes, case, schema, solve)
+        draft, steady = _drafted(wishes, case, schema)
         for stronger_class in draft.stronger_classes:
             if steady is None or steady.share_of_rating * ROOM_FOR_SURGE <= 1:
                 break
-            other, its_steady = _drafted(wishes, case, schema, solve, stronger_class)
+            other, its_steady = _drafted(wishes, case, schema, stronger_class)
             # It is no gain where a section with a class of its own governs.
             if its_steady and its_steady.share_of_rating < _GAIN * steady.share_of_rating:
                 draft, steady = other, its_steady
@@ -52,7 +48,7 @@ def draft_case(wishes: Wishes, case: Path, schema: Path | None, solve: Solver) -
 
 
 def _drafted(
-    wishes: Wishes, case: Path, schema: Path | None, solve: Solver, stronger_class: str | None = None
+    wishes: Wishes, case: Path, schema: Path | None, stronger_class: str | None = None
 ) -> tuple[Draft, PressureRange | None]:
     draft = Draft(case, schema)
     if wishes.source and _is_network(wishes):
@@ -61,7 +57,7 @@ def _drafted(
         draft_main(draft, wishes, stronger_class)
     drafted = draft.case()
     drafted.model()  # so that its mistakes are raised
-    return draft, solve(drafted)
+    return draft, steady_range(drafted)
 
 
 def _is_network(wishes: Wishes) -> bool:

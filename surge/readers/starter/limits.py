@@ -6,9 +6,9 @@ import math
 
 from surge.constants import BAR
 from surge.model.model import Model
-from surge.model.pressure_range import PressureRange
 from surge.readers.starter.draft import Draft
 from surge.readers.starter.wishes import Wishes
+from surge.studies.scenarios.steady_range import PressureRange
 
 ROOM_FOR_SURGE = 1.3
 """Times the steady pressure that an assumed upper limit or class must allow."""

@@ -3,19 +3,33 @@
 from __future__ import annotations
 
 import contextlib
+from dataclasses import dataclass
 
 import numpy as np
 
 from surge.arrays import Floats
 from surge.errors import InputError, SolverError
 from surge.model.pressure_limits import demand_junctions
-from surge.model.pressure_range import PressureRange
 from surge.steady.pressures import grade_line
 from surge.steady.state import SteadyState
 from surge.studies.scenarios.loading import prepared
 from surge.studies.scenarios.steady import steady_of
 from surge.studies.verdict import steady_reasons
 from surge.system.case import CaseFile
+
+
+@dataclass(frozen=True, kw_only=True)
+class PressureRange:
+    """Gauge heads (m) over the steady states from which its scenarios start."""
+
+    highest: float
+    lowest: float
+    lowest_place: str
+    lowest_at_demands: float | None
+    share_of_rating: float
+    """The most that any pipe carries of its own rating."""
+    obstacles: tuple[str, ...]
+    """What already rules out a pass."""
 
 
 def steady_range(case: CaseFile) -> PressureRange | None:
