@@ -165,10 +165,16 @@ class Case:
         return state
 
     def extended_period(
-        self, duration: float | str, scenario: str = BASE, *, out: _Path | None = None
+        self,
+        duration: float | str,
+        scenario: str = BASE,
+        *,
+        out: _Path | None = None,
+        progress: Progress | None = None,
     ) -> ExtendedPeriod:
         """Tank levels, heads and flows over ``duration``: seconds, or text such as ``"24 h"``."""
-        period = period_of(self._file, plain(duration), scenario)
+        told = progress and functools.partial(progress, "Extended period")
+        period = period_of(self._file, plain(duration), scenario, told)
         self._write_steady(period, scenario, out)
         return period
 

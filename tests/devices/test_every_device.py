@@ -1,11 +1,14 @@
 """What must hold for all devices: a flat start, conservation, and the refusal of impossible settings."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
 from surge import InputError
-from surge.native import library
 from tests.devices.rig import AREA, G, rig, volume_of
+from tests.shared_data import ROOT
 
 TANK = np.pi / 4
 # Each device, and the water that its own state says it has taken from the main.
@@ -134,11 +137,13 @@ def test_an_air_valve_whose_air_would_go_straight_into_a_demand_is_refused():
         rig("air_valve.vent = { node = 'end' }", junction__end__elevation=153)
 
 
-def test_every_law_can_be_cached(monkeypatch):
-    """Code that may raise, as ``x ** -2`` does, needs numba's run-time and so would compile in every run."""
-    monkeypatch.setattr(library, "_addresses", {})
-    monkeypatch.setattr(library, "_kept_alive", [])
+def run_every_law():
     inline = "check_valve.flap = { pipe = 'main', chainage = 300, diameter = 0.5, closing_time = 1 }\n"
     rig(inline + "".join(placed(kind, kind) for kind in DEVICES), opening=0.8, head=20, duration=0.1)
-    assert library._kept_alive
-    assert all(isinstance(loaded, tuple) for loaded in library._kept_alive)
+
+
+def test_every_law_can_be_cached():
+    """Code that may raise, as ``x ** -2`` does, needs numba's run-time and so would compile in every run."""
+    run_every_law()
+    again = "from tests.devices.test_every_device import *; run_every_law(); print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", again], cwd=ROOT, text=True).strip() == "False"

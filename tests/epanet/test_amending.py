@@ -3,10 +3,6 @@
 import pytest
 
 import surge
-from surge.model.network import wire
-from surge.readers.case import parse_case
-from surge.steady.solve import solve_steady
-from surge.studies.uncertainty import Uncertain, at_corner
 from tests.inputs.sheets import liquid_of
 from tests.steady.checks import codes
 from tests.steady.oracle import epanet_answers
@@ -143,13 +139,24 @@ def test_the_standard_levels_take_no_pattern(tmp_path, low, high):
         assert case.steady(scenario).heads["R"] == pytest.approx(0.3048 * feet)
 
 
-@pytest.mark.parametrize(("mode", "head"), [("value", 2), ("offset", 5.4864 + 2), ("share", 5.4864 * 3)])
-def test_an_uncertain_level_is_not_multiplied_by_the_pattern(tmp_path, mode, head):
-    """No public name gives the steady state at a corner of the uncertain ranges."""
+@pytest.mark.parametrize(
+    ("ranges", "head"),
+    [
+        ({"keys": {"reservoir.R.head": [2, 9]}}, 2),
+        ({"water_levels": ["0 m", "2 m"]}, 5.4864 + 2),
+        ({"keys": {"reservoir.R.head": ["0 %", "200 %"]}}, 5.4864 * 3),
+    ],
+)
+def test_an_uncertain_level_is_not_multiplied_by_the_pattern(tmp_path, ranges, head):
+    """With no event, the highest pressure at an end of the range is that of the level when typed in."""
     (tmp_path / "net.inp").write_text(TIDAL + "[END]")
-    case = parse_case('network = "net.inp"', tmp_path)
-    model = at_corner(case.system(), case.model(), ((Uncertain("reservoir.R.head", 0, 2, mode), 2),))
-    assert solve_steady(wire(model)).heads["R"] == pytest.approx(head)
+    case = surge.loads('network = "net.inp"\nsettings.duration = 0.1', folder=tmp_path)
+    typed = case.with_values({"reservoir.R.head": head}).simulate().transient
+    assert typed.steady.heads["R"] == pytest.approx(head)
+    checks = case.with_values({"uncertainty": ranges}).check()["base"].to_json()["checks"]
+    rows = checks["sensitivity"]["comparisons"]
+    first = next(row for row in rows if row["label"].startswith("Highest") and "R" in row["label"])
+    assert first["check"] == pytest.approx(typed.max_pressure, abs=1e-6)
 
 
 @pytest.mark.parametrize(

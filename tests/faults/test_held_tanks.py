@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import surge
-from surge.steady.extended import extended_period
 from tests.steady.oracle import epanet_answers
 
 HOUR = 3600
@@ -31,8 +30,8 @@ def zones(count, pattern="1"):
 
 def day_of(case, hours=24):
     steps = []
-    period = extended_period(case.steady().network, hours * HOUR, steps.append)
-    assert len(steps) < hours + 60
+    period = case.extended_period(hours * HOUR, progress=lambda _, share: steps.append(share))
+    assert hours < len(steps) < hours + 60
     return period
 
 

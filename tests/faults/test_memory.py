@@ -10,21 +10,22 @@ import numpy as np
 import pytest
 
 import surge
-from surge.studies.scenarios import running as scenarios
 from tests.rigs import RIG_R
 
 AIR_VALVES = Path(__file__).parent / "cases" / "hundred_air_valves.toml"
 CLOSURE = RIG_R + "closing_time = 1\n[settings]\nduration = 100\n"
+PROBES = {"output.probes": [{"pipe": "main", "chainage": at} for at in range(25, 1000, 25)]}
+"""With these one scenario's history is as large as all that is kept."""
 
 
 def case_of(count):
     return surge.loads(
-        CLOSURE + "".join(f"[scenario.s{at}]\nvalve.gate.closing_time = 1\n" for at in range(count))
+        CLOSURE + "".join(f"[scenario.s{at}]\nvalve.gate.closing_time = 1\n" for at in range(count)),
+        PROBES,
     )
 
 
-def test_histories_past_a_budget_are_made_when_they_are_read(monkeypatch):
-    monkeypatch.setattr(scenarios, "_KEPT_VALUES", 1)
+def test_histories_past_a_budget_are_made_when_they_are_read():
     first, *_, last = case_of(2).run().values()
     history = first.transient.history
     assert np.array_equal(history.values, last.transient.history.values)

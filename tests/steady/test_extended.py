@@ -7,7 +7,6 @@ import pytest
 
 import surge
 from surge import InputError
-from surge.steady.extended import extended_period
 from tests.steady.checks import codes
 
 HOUR = 3600
@@ -132,8 +131,8 @@ def test_a_steady_state_can_start_between_two_steps(case_of):
 
 
 def test_a_later_warning_gives_its_time_once(case_of):
-    shares, network = [], case_of(old="0 CV", new="0 Closed").steady().network
-    period = extended_period(network, 7.5 * HOUR, shares.append)
+    shares, case = [], case_of(old="0 CV", new="0 Closed")
+    period = case.extended_period(7.5 * HOUR, progress=lambda _, share: shares.append(share))
     told = [(notice.code, notice.message[:11]) for notice in period.notices]
     assert told == [("cut_off", "At 5:00:00:"), ("tank_emptied", "At 5:00:00:")]
     assert (period.time[-1], shares[-1]) == (7.5 * HOUR, 1)
