@@ -68,11 +68,6 @@ class Uncertain:
         """Those to try. An end that is the case's own value is left out."""
         return tuple(end for end in (self.low, self.high) if end or self.mode == "value")
 
-    @property
-    def wanted(self) -> str:
-        """The figure to get, in plain words."""
-        return f"the {self.name.replace('_', ' ')}" if self.name in _NUMBERS else self.name
-
     def applies_to(self, model: Model) -> bool:
         if self.name == "exponent":
             return any(isinstance(device, Vessel) for device in model.devices)
@@ -100,13 +95,11 @@ class Uncertain:
                 Set.of(each, **keys) for each in model.devices if (keys := self._device(model, each, setting))
             ]
         device, path = owner(model, self.name), split_key(self.name)[2:]
+        if self.weight:
+            setting = setting * self.weight / model.fluid.specific_weight
         if isinstance(device, Reservoir) and path == ("head",):
-            return [self._level(model, device, self._as_head(model, setting))]
-        value = self._moved(value_at(model, self.name) or 0.0, self._as_head(model, setting))
-        return [Set.of(device, **nested(path, value))]
-
-    def _as_head(self, model: Model, setting: float) -> float:
-        return setting * self.weight / model.fluid.specific_weight if self.weight else setting
+            return [self._level(model, device, setting)]
+        return [Set.of(device, **nested(path, self._moved(value_at(model, self.name) or 0.0, setting)))]
 
     def _level(self, model: Model, reservoir: Reservoir, setting: float) -> Set:
         """A value replaces a pattern, as in a case. A change is that of the level at the start."""

@@ -60,7 +60,8 @@ def hidden_peak(stated: Envelopes, finer: Envelopes) -> Iterator[Notice]:
     found = [(side, finer.extreme(side))] if (side := hidden_extreme(stated, finer)) else []
     for side in _VERBS:
         is_broken = finer.excess(side) > _LEAST_HIDDEN and stated.excess(side) < _LEAST_HIDDEN / 2
-        found += [(side, at)] if is_broken and (at := finer.nearest_to_limit(side)) else []
+        if is_broken and (at := finer.nearest_to_limit(side)):
+            found.append((side, at))
     for side, at in found[:1]:
         message = say(
             "This step hides a peak. At a finer one the pressure {verb} {pressure} at {place}. ",

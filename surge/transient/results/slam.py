@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
@@ -26,9 +26,6 @@ from surge.model.notice import Notice
 from surge.sentences import Quantity, say
 from surge.transient.results.envelopes import Envelopes
 from surge.transient.results.present import Present
-from surge.transient.setup.circuit import Circuit
-from surge.transient.setup.grid import Grid
-from surge.transient.setup.parts import Part
 
 _NOTICEABLE = 0.5  # m
 
@@ -53,16 +50,16 @@ class Slams:
     """Finds the valves whose slam the march may not show."""
 
     def __init__(self, present: Present) -> None:
-        grid, circuit, parts = present.engine.grid, present.circuit, present.parts
-        self._state, self._time_step, self._elevation = present.state, grid.time_step, circuit.elevation
+        grid, self._state = present.engine.grid, present.state
+        self._time_step, self._elevation = grid.time_step, present.circuit.elevation
         can_boil = grid.steady.network.model.settings.cavitation != "none"
         self._vapour = grid.spans.fluid.vapour_head if can_boil else -math.inf
         self._late = [
             index
-            for index, part in enumerate(parts)
+            for index, part in enumerate(present.parts)
             if isinstance(disc := part.branch.state, Disc) and (disc.has_curve or disc.closing_time)
         ]
-        self._outlets = [outlet for index in self._late for outlet in _outlets(grid, circuit, parts, index)]
+        self._outlets = [outlet for index in self._late for outlet in _outlets(present, index)]
 
     def greatest(self) -> float:
         """The highest a V / g (m) of any valve, whether or not the march shows it."""
@@ -140,8 +137,9 @@ def _rebound(disc: Disc, slam: float) -> float:
     return disc.slam_head - min(slam, 2 * gap * slam / (slam + gap))
 
 
-def _outlets(grid: Grid, circuit: Circuit, parts: Sequence[Part], index: int) -> Iterator[_Outlet]:
+def _outlets(present: Present, index: int) -> Iterator[_Outlet]:
     """Its own bore and the rigid pipes at it; or nothing, where the march or open water takes the slam."""
+    grid, circuit, parts = present.engine.grid, present.circuit, present.parts
     part, valves = parts[index], getattr(parts[index].device, "count", 1)
     open_water = {each.branch.a for each in parts if isinstance(each.device, Boundary)}
     links = [
