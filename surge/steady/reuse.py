@@ -52,12 +52,11 @@ def steady_state(model: Model) -> SteadyState:
     earlier = before_start(model)
     causes = _causes(model), None if earlier is model else _causes(earlier)
     alike = None  # but for its settings, so that it needs no solving, and can share nothing else
-    for known, origin in list(_recent):
-        with contextlib.suppress(ValueError):  # a plug-in's law may hold arrays, which do not compare
-            if known == causes:
-                if origin.network.model.settings == model.settings and (steady := _for_model(origin, model)):
-                    return steady
-                alike = alike or _for_model(origin, model)
+    with contextlib.suppress(ValueError):  # a plug-in's law may hold arrays, which do not compare
+        for origin in (origin for known, origin in list(_recent) if known == causes):
+            if origin.network.model.settings == model.settings and (steady := _for_model(origin, model)):
+                return steady
+            alike = alike or _for_model(origin, model)
     origin = altered(alike) if alike else solve_steady(wire(model))
     _recent.insert(0, (causes, origin))
     del _recent[max(_LEAST_KEPT, min(_KEPT, _MOST_PIPES // (len(model.pipes) + 1))) :]

@@ -143,7 +143,7 @@ class Run:
         return find_filling(self.present, self.stopping.window, self.drains.nodes)
 
     def has_moving_store(self) -> bool:
-        return self._stores.is_any_moving(self.drains.nodes)
+        return self._now("stores", lambda: self._stores.is_any_moving(self.drains.nodes))
 
     def result(self, read_history: Callable[[], History], exploring: bool = False) -> Transient:
         """``exploring`` leaves out the warnings that no size of a device can mend."""

@@ -9,8 +9,8 @@ The speed equation is solved inside each call, to second order in the step and s
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -159,7 +159,8 @@ def parabolic_law(old: Sets, new: Sets, t: float, dt: float, q: float, ha: float
     return _through_valves(old, new, t, dt, q, ha, hb, head, slope, (0.0, least))
 
 
-def suter_tables(pump: FourQuadrant, exact_at: Sequence[float]) -> tuple[Table, Table]:
+@functools.lru_cache
+def suter_tables(pump: FourQuadrant, exact_at: tuple[float, ...]) -> tuple[Table, Table]:
     """Head and torque as ``_homologous`` reads them, exact at the given flows (m3/s) at rated speed."""
     exact = np.array([flow / (pump.design_flow + abs(flow)) for flow in exact_at])
     position = np.linspace(-1, 3, 4 * _CELLS_PER_QUADRANT + 1)

@@ -289,7 +289,7 @@ class _SuterPump(Pump):
         # The steady state takes a pump to lift no higher than its curve says, wherever the curve starts.
         limit = pump.shutoff_head if duty <= TRICKLE and self.is_one_way else math.inf
         pump = replace(pump, reach=max(pump.reach, 1.001 * duty), head_limit=limit)
-        heads, torques = suter_tables(pump, [duty, *(row[0] for row in self.curve or ())])
+        heads, torques = suter_tables(pump, (duty, *(row[0] for row in self.curve or ())))
         shared = vars(self._disc(point, sets.rated_flow)) | vars(sets)
         return SuterSets(**shared, heads=heads, torques=torques, ratchet=float(self.ratchet))
 

@@ -130,13 +130,11 @@ class Problem:
     def checked_settings(self, scenario: str, design: Design) -> list[Condition]:
         """Those of the guesses and of the sensitivity check."""
         if scenario not in self._settings:
-            model, settings = (
-                self.designed(design).model(scenario),
-                [*self.guessed_settings(scenario, design)],
-            )
-            for each in (Condition(scenario, c) for c in sensitivity_corners(model, self.study.uncertain)):
+            settings = [*self.guessed_settings(scenario, design)]
+            for corner in sensitivity_corners(self.designed(design).model(scenario), self.study.uncertain):
+                each, moves_steady_state = Condition(scenario, corner), corner[0][0].holds_gas
                 try:
-                    reasons = self._steady_verdict(design, each).reasons
+                    reasons = self._steady_verdict(design, each).reasons if moves_steady_state else ()
                 except SurgeError:  # the check passes over a setting that cannot be run
                     continue
                 lasting = self.study.lasting_breaches.get((scenario, each.inputs))

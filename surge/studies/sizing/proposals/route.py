@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class Leg:
     forwards: bool
     envelope: PipeEnvelope
 
-    @property
+    @cached_property
     def ends(self) -> tuple[float, float]:
         return float(self.envelope.chainage[0]), float(self.envelope.chainage[-1])
 
