@@ -16,6 +16,7 @@ from surge.errors import InputError, SolverError
 from surge.model.notice import Notice
 from surge.model.paths import split_key
 from surge.steady.reuse import steady_state
+from surge.steady.state import restated
 from surge.studies.guesses import Guessed, GuessedCorner, guess_corners, turn_counts, turned_corner
 from surge.studies.uncertainty import at_corner
 from surge.studies.verdict import harm_at_corner, judge
@@ -29,7 +30,8 @@ _STEPS_IN_A_STROKE = 200
 _ROUGH_ERROR, SLAM_ERROR, _CAVITY_ERROR = 0.1, 0.25, 0.5
 # It also blunts a short peak, by these shares of the range at that place, however little room there is.
 _BLUNTED, _BLUNTED_SLAM = 0.12, 0.3
-_HARD_SLAM = 0.05  # of the swing
+_HARD_SLAM, _MOSTLY_SLAM = 0.05, 0.5  # of the swing
+_ECHOES = 4  # crossings of the system
 CLEARLY = 0.02  # of a load or a swing: a smaller difference decides nothing
 _USUAL_RUNS = 3  # more are made only where the verdict needs them
 _PRESSURE = operator.attrgetter("pressure")
@@ -73,10 +75,14 @@ class Trial:
     """The load on the upper limit with what its grid may have blunted."""
     slam: float = 0.0
     """The greatest of any check valve, as a share of the widest swing."""
+    peaks_until: float = 0.0
+    """The time by which its slams, its highest pressure and their echoes have passed."""
 
     @property
-    def peak_is_first(self) -> bool:
-        return self.extremes is not None and self.extremes[0].time < self.extremes[1].time
+    def peak_is_the_cause(self) -> bool:
+        """Rather than the echo of a downsurge."""
+        is_first = self.extremes is not None and self.extremes[0].time < self.extremes[1].time
+        return self.loads[0] > 1 and (self.loads[1] < 1 or is_first or self.slam > _MOSTLY_SLAM)
 
     @property
     def load(self) -> float:
@@ -128,7 +134,7 @@ class Runs:
     def failing(self) -> Trial | None:
         """A run that does harm. Those too near a limit to tell are run again in full, from the worst down.
 
-        So is the hardest slam, whose peak is one of the worst extremes.
+        The hardest slam is run again as far as its peak, which is one of the worst extremes.
         """
         for rough in self.towards_the_worst():
             if rough.harm and (rough.is_clear or not rough.error):
@@ -138,7 +144,11 @@ class Runs:
         hardest = max(slamming, key=lambda each: each.sharpened, default=None)
         for rough in sorted(self.made.values(), key=lambda each: -each.load):
             may_be = min(max(rough.load + rough.error, rough.sharpened), rough.load + seen)
-            if rough.error and (may_be >= 1 or rough is hardest):
+            if rough.error and may_be < 1 and rough is hardest:
+                peak = self._trial(rough.corner, 1.0, rough.peaks_until, look_ahead=False)
+                may_be = peak.load + CLEARLY
+                self.made[rough.corner] = _with_extremes_of(peak, rough)
+            if rough.error and may_be >= 1:
                 full = self._trial(rough.corner, 1.0, stop_at_breach=True)
                 if full.harm and full.load < 1 + CLEARLY:  # a run that is cut short may take other substeps
                     full = self._trial(rough.corner, 1.0)
@@ -150,10 +160,11 @@ class Runs:
                     seen = max(*np.subtract(full.loads, rough.loads), 0.0) + _ROUGH_ERROR
         return None
 
-    def _trial(self, corner: GuessedCorner, coarseness: float, **options: bool) -> Trial:
+    def _trial(self, corner: GuessedCorner, coarseness: float, until: float = 0.0, **options: bool) -> Trial:
         self.count += 1
         try:
             steady = steady_state(at_corner(self.system, self.nominal.model, corner))
+            steady = restated(steady, duration=until) if until else steady
             run = self.simulate(steady, coarseness=coarseness, histories=False, check_step=False, **options)
         except (InputError, SolverError) as refusal:
             harm = (Notice("solver_failed", "", f"It cannot be run so: {refusal}", unproven=True),)
@@ -163,6 +174,7 @@ class Runs:
         excess = max(envelopes.excess("max"), envelopes.excess("min"))
         devices = (*run.devices.values(), *self.nominal.devices.values())  # a long step may miss a slam
         slam = max((each.figures.get("slam_m", 0.0) for each in devices), default=0.0)
+        shut = (getattr(each.outcome.final, "slam_time", 0.0) for each in devices)
         return Trial(
             corner,
             tuple(end for end in corner if end[0] in self.used or is_used(end[0], run)) or corner,
@@ -174,6 +186,7 @@ class Runs:
             (Kept.of(run, corner),),
             float(envelopes.loads("max", added=_BLUNTED_SLAM if slam else _BLUNTED).max(initial=0.0)),
             slam and slam / envelopes.widest_swing,
+            min(max(run.highest.time, *shut) + _ECHOES * run.grid.crossing_time, run.duration),
         )
 
 
@@ -199,13 +212,14 @@ def _error_of(rough: Transient) -> float:
     return SLAM_ERROR if rough.grid.resolution.substeps > 1 else _ROUGH_ERROR
 
 
-def _with_extremes_of(rough: Trial, stopped: Trial) -> Trial:
-    """A run that was stopped at its breach may not have come to its extremes."""
-    if not (rough.extremes and stopped.extremes):
-        return stopped
-    highs, lows = zip(rough.extremes, stopped.extremes, strict=True)
+def _with_extremes_of(other: Trial, trial: Trial) -> Trial:
+    """A run that was cut short may not have come to its extremes, and a coarse one may have blunted them."""
+    if not (other.extremes and trial.extremes):
+        return trial
+    highs, lows = zip(other.extremes, trial.extremes, strict=True)
     extremes = max(highs, key=_PRESSURE), min(lows, key=_PRESSURE)
-    return dataclasses.replace(stopped, extremes=extremes, kept=rough.kept + stopped.kept)
+    loads = max(other.loads[0], trial.loads[0]), max(other.loads[1], trial.loads[1])
+    return dataclasses.replace(trial, extremes=extremes, loads=loads, kept=other.kept + trial.kept)
 
 
 def is_used(guess: Guessed, run: Transient) -> bool:

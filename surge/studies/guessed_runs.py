@@ -104,9 +104,7 @@ def _culprit(runs: Runs, trial: Trial, side: str, changes: Callable[[Trial], obj
 
 
 def _why_no_pass(runs: Runs, trial: Trial) -> tuple[str, Notice]:
-    upper, lower = trial.loads
-    is_peak = upper > 1 and (lower < 1 or trial.peak_is_first)
-    trial = _culprit(runs, trial, "max" if is_peak else "min", lambda alone: alone.harm)
+    trial = _culprit(runs, trial, "max" if trial.peak_is_the_cause else "min", lambda alone: alone.harm)
     reason = min(trial.harm, key=lambda each: not each.fails)
     wording = "passes as estimated, but {fails} with {worst}"
     best = best_corner(tuple(each for each, _ in trial.used))

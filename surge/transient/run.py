@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -22,7 +21,6 @@ from surge.transient.diagnostics.grid import idle_notices, schedule_notices
 from surge.transient.diagnostics.pump_duty import DutyReview
 from surge.transient.diagnostics.slow_storage import MovingAir, ThrottledStores
 from surge.transient.diagnostics.stopping import StoppingCriterion
-from surge.transient.kernel.engine import Engine
 from surge.transient.results.cavities import cavity_notices, find_cavities, vapour_notices
 from surge.transient.results.drained import drained_notices, find_drained
 from surge.transient.results.envelopes import Envelopes
@@ -35,27 +33,6 @@ from surge.transient.setup.grid import Resolution, resolution_of
 from surge.transient.setup.layout import lay_out
 from surge.transient.setup.packing import LONGEST_CHUNK
 from surge.transient.setup.parts import running, start_parts
-
-_Reading = TypeVar("_Reading")
-
-
-class _Readings:
-    """Of a march as it stands. The watchers hold this and not the run, so that no cycle keeps its arrays."""
-
-    def __init__(self, engine: Engine) -> None:
-        self._engine, self._read_at, self._read = engine, 0, dict[object, Any]()
-
-    def now(self, key: object, read: Callable[[], _Reading]) -> _Reading:
-        """What ``read`` gives, which is asked only once between two moves of the march."""
-        if self._read_at != self._engine.steps:
-            self._read_at, self._read = self._engine.steps, {}
-        if key not in self._read:
-            self._read[key] = read()
-        return cast(_Reading, self._read[key])
-
-    def state(self, index: int) -> object:
-        packing, values = self._engine.packing, self._engine.workspace.values
-        return self.now(index, lambda: packing.states[index].read(values, packing.state_slot[index]))
 
 
 class Run:
@@ -73,9 +50,7 @@ class Run:
         layout = lay_out(steady, parts, resolution_of(steady, parts, resolution), histories, threads)
         self.engine, self.stations, self.circuit = layout.engine, layout.stations, layout.circuit
         self.grid, self._may_be_shut_off = self.engine.grid, layout.may_be_shut_off
-        readings = _Readings(self.engine)
-        self._now, self._state = readings.now, readings.state
-        self.present = Present(self.engine, self.circuit, self.parts, self._state)
+        self.present = Present(self.engine, self.circuit, self.parts)
         self.stopping = StoppingCriterion(self.engine, parts)
         self.switches = Switches(self.engine, layout.wires, self.stopping)
         self.drains = DrainDowns(self.present, self.stopping, self._may_be_shut_off)
@@ -85,10 +60,10 @@ class Run:
         self.slams = Slams(self.present)
 
     def envelopes(self) -> Envelopes:
-        return self._now("envelopes", lambda: self.slams.added_to(self._marched_envelopes()))
+        return self.present.reading("envelopes", lambda: self.slams.added_to(self._marched_envelopes()))
 
     def _marched_envelopes(self) -> Envelopes:
-        return self._now("marched", lambda: Envelopes.of(self.engine, self.stations, self.circuit))
+        return self.present.reading("marched", lambda: Envelopes.of(self.engine, self.stations, self.circuit))
 
     def flow_extremes(self) -> tuple[Floats, Floats, Floats]:
         """For each branch, the greatest change of its flow (m3/s) in one step, and its highest and lowest."""
@@ -143,7 +118,7 @@ class Run:
         return find_filling(self.present, self.stopping.window, self.drains.nodes)
 
     def has_moving_store(self) -> bool:
-        return self._now("stores", lambda: self._stores.is_any_moving(self.drains.nodes))
+        return self.present.reading("stores", lambda: self._stores.is_any_moving(self.drains.nodes))
 
     def result(self, read_history: Callable[[], History], exploring: bool = False) -> Transient:
         """``exploring`` leaves out the warnings that no size of a device can mend."""
@@ -155,7 +130,7 @@ class Run:
         }
         for index, valve in self.circuit.pipe_valves.items():
             if (
-                result := DeviceResult(valve.device, valve.point, Outcome({}, {}, self._state(index)))
+                result := DeviceResult(valve.device, valve.point, Outcome({}, {}, self.present.state(index)))
             ).figures:
                 devices[valve.name] = result
         cavities = find_cavities(self.engine, self.stations, self.circuit)
@@ -197,13 +172,13 @@ class Run:
         self.switches.check()
         for index, part in enumerate(self.parts):
             if type(part.device).planned_until is not Device.planned_until and (
-                time := part.device.planned_until(self._state(index))
+                time := part.device.planned_until(self.present.state(index))
             ):
                 self.stopping.expect(time)
 
     def _has_pending_device(self) -> bool:
         pending = (
-            part.device.pending(self._state(index))
+            part.device.pending(self.present.state(index))
             for index, part in enumerate(self.parts)
             if type(part.device).pending is not Device.pending and not self.drains.only_feeds(part)
         )
@@ -213,4 +188,4 @@ class Run:
         outputs = self.parts[index].device.outputs
         slots = {output.field: self.engine.packing.output_slot(index, output.field) for output in outputs}
         highest, lowest = ({name: float(row[at]) for name, at in slots.items()} for row in extremes)
-        return Outcome(lowest, highest, self._state(index))
+        return Outcome(lowest, highest, self.present.state(index))

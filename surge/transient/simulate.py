@@ -19,12 +19,12 @@ from surge.steady.pressures import GradeLine
 from surge.steady.reuse import is_shared, steady_state
 from surge.steady.solve import solve_steady
 from surge.steady.state import SteadyState, restated
-from surge.transient.breach import BreachWatch, stopped_notice
 from surge.transient.diagnostics.duration import doubt_about_duration, doubt_at_giving_up
 from surge.transient.diagnostics.friction import has_outgrown_held_factors
 from surge.transient.diagnostics.lasting_pressure import lasting_pressure_notices, settled_grade_line
 from surge.transient.diagnostics.short_pipes import resolution_for_short_pipes
 from surge.transient.diagnostics.stated_step import hidden_peak, reference_for, unchecked_step
+from surge.transient.results.cavities import find_cavities
 from surge.transient.results.history import History, Recorder
 from surge.transient.results.result import Transient
 from surge.transient.run import Run
@@ -33,7 +33,8 @@ from surge.transient.setup.parts import start_parts
 
 Progress = Callable[[float], None]
 """Told the share of a run that is done."""
-_UPDATES_BETWEEN_LOOKS = 1e6  # for a breach: so many take far longer than a look
+_UPDATES_TO_A_LOOK = 1e6  # for a breach, at least: so many take longer than a look
+_CLEARLY = 1e-4  # m past a limit
 
 
 def simulate(
@@ -69,7 +70,9 @@ def simulate(
         run, history = march(Run(run.grid.steady, histories, threads, finer))
     if run.is_stopped:
         result = run.result(history, exploring)
-        return dataclasses.replace(result, notices=(stopped_notice(run), *result.notices))
+        message = f"The run was stopped at {run.engine.time:.4g} s, once it had failed. Worse may follow."
+        stopped = Notice("run_too_short", "settings.duration", message, unproven=True)
+        return dataclasses.replace(result, notices=(stopped, *result.notices))
     shown, unsettled = run, None if settings.duration else doubt_at_giving_up(run)
     if not (settings.duration or unsettled) and (steps := run.steps_of_the_surge()) < run.engine.steps:
         shown, history = _march(run.afresh(histories), progress, steps=steps)
@@ -136,15 +139,14 @@ def _march(
     if on_block:
         on_block(engine.first_row())
     stated, allowed = steps or _stated_steps(model.settings, grid.time_step), 0
-    watch = BreachWatch(run) if stop_at_breach else None
-    most_steps = math.ceil(_UPDATES_BETWEEN_LOOKS / (engine.work_in_a_step + 1)) if watch else engine.chunk
+    to_a_look = math.ceil(_UPDATES_TO_A_LOOK / (engine.work_in_a_step + 1))
     while not run.is_stopped and (end := stated or run.steps_to_settle()) > engine.steps:
         if end > allowed:
             _enforce_steps(allowed := end, grid.points)
         if recorder:
             recorder.expect(end)
-        block = run.advance(end, most_steps)
-        run.is_stopped = bool(watch and watch.has_failed())
+        block = run.advance(end, max(to_a_look, engine.steps // 2) if stop_at_breach else engine.chunk)
+        run.is_stopped = stop_at_breach and _has_failed(run)
         if not on_block and (run.is_at_a_check(end) or run.is_stopped) and has_outgrown_held_factors(engine):
             again = Run(_with_true_friction(grid.steady), run.has_histories, run.threads, grid.resolution)
             return _march(again, progress, stop_at_breach=stop_at_breach)
@@ -157,6 +159,16 @@ def _march(
     if recorder:
         return run, recorder.history
     return run, functools.partial(_history_of, grid.steady, grid.resolution, engine.time)
+
+
+def _has_failed(run: Run) -> bool:
+    """A zone that drains slowly is no surge, and is cut from the result, so there it cannot tell."""
+    if run.drains.found:
+        return False
+    envelopes, limits = run.envelopes(), run.grid.steady.network.model.limits
+    return max(envelopes.excess("max"), envelopes.excess("min")) > _CLEARLY or (
+        limits.column_separation != "allowed" and bool(find_cavities(run.engine, run.stations, run.circuit))
+    )
 
 
 def _with_true_friction(steady: SteadyState) -> SteadyState:

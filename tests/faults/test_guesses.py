@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import surge
+from benchmarks.studies import random_main
 from surge.studies import guessed_runs
 from surge.studies.guesses import guess_corners, guesses_of
 from surge.studies.uncertainty import at_corner
@@ -125,6 +126,15 @@ def test_a_limit_just_under_the_worst_corner_at_the_full_step_is_no_pass(pipe, t
     worst = max(simulate(each, histories=False).max_pressure for each in corners)
     assert loose.worst_max_pressure == pytest.approx(worst, abs=0.04 * (worst - loose.worst_min_pressure))
     assert doubt(judged(worst - 0.3)) and judged(worst + 0.3).passes
+
+
+def test_a_slam_that_follows_a_downsurge_is_still_laid_to_the_check_valve():
+    vessel = {"node": "station", "air_volume": 4.75, "connection_diameter": 0.3, "connection_length": 2}
+    case = surge.loads(random_main(14), {"air_chamber.vessel": vessel})
+    (reason,) = case.simulate().verdict.reasons
+    assert reason.message.endswith("and give pump.duty.check_valve.")
+    for kind, passes in (("nozzle", True), ("swing", False)):
+        assert case.with_values({"pump.duty.check_valve": kind}).simulate().passes == passes
 
 
 def test_it_says_which_check_valve_would_do():
