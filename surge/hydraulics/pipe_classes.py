@@ -6,9 +6,11 @@ from surge.hydraulics.materials import Material
 from surge.hydraulics.pipe_sizes import PipeClass
 
 COLLAPSE_FACTOR = 3.0
-"""The least ratio of collapse pressure to suction, as ASME VIII has it for long cylinders."""
+"""The least ratio of collapse pressure to suction, as ASME VIII has it for long cylinders. It is taken from
+"Easy vacuum checks for piping"."""
 PVC_FATIGUE_RANGE = 0.5
-"""The share of its rating by which the pressure in PVC may swing, by BS CP 312."""
+"""The share of its rating by which the pressure in PVC may swing, by BS CP 312 as the PE100+ Association
+quotes it."""
 
 _FLANGES = ("PN6", "PN10", "PN16", "PN25", "PN40", "PN63", "PN100")
 _PLASTICS = ("PN6", "PN8", "PN10", "PN12.5", "PN16", "PN20", "PN25")

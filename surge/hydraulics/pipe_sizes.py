@@ -2,6 +2,9 @@
 
 Ductile iron follows EN 545 and AWWA C150 as makers' catalogues print them, steel ASME B36.10 and B36.19, and
 plastics wall = outside diameter / SDR. Sizes are in millimetres inside this file, as in those tables.
+
+The EN 545 walls agree within 0.1 mm with the table in Duktus, "EN 545:2010", and the schedules and C900
+classes with the tables of the Python library fluids.
 """
 
 from __future__ import annotations

@@ -1,7 +1,20 @@
-"""The steady pressure that a pipe may carry, from its class and its wall. docs/ratings.md has the sources.
+"""The steady pressure that a pipe may carry, from its class and its wall.
 
 A wall of thickness e bears p = 2 s e / D by Barlow's formula, in SI units. s is the allowable hoop stress,
 and D is the outside diameter for steel and the mean diameter otherwise. The latter gives 2 s / (SDR - 1).
+
+Stresses. Steel takes half its yield strength ("Reliability and Maintainability of In-Service Pipelines",
+chapter 1). That of 304L is from Sandvik's table, copper's from the UK Copper Board, PE's from the PE100+
+Association, and that of PVC in inch sizes from GF Harvel's rating of schedule 80.
+
+Surge allowances. Iron's is that of EN 545, as Saint-Gobain PAM summarises it, and PE's is from the PE100+
+Association.
+
+De-rating. PE has the usual European factors, seen at second hand and not in EN 12201, and extended past
+40 degC. They are under those of AS/NZS 4130 (Enviropipes). PVC has the range to 45 degC of EN ISO 1452 (UNI's
+summary), the slope of Bahrain Pipes and the last point of GF Harvel. Inch sizes have GF Harvel's table, with
+which Fabco's agrees. GRP's are our own assumption, over the scope of CEN/TS 14578, and copper's are from the
+UK Copper Board.
 """
 
 from __future__ import annotations

@@ -48,7 +48,11 @@ def turbulent_terms(reynolds: Floats, relative_roughness: Floats) -> tuple[Float
 
 def vardy_brown(reynolds: Floats, relative_roughness: Floats) -> tuple[Floats, Floats]:
     """A and B, from Vardy and Brown's "Transient turbulent friction in smooth pipe flows" and "... in fully
-    rough pipe flows". Neither covers the flows between, so the larger A and the larger B are taken."""
+    rough pipe flows". Neither covers the flows between, so the larger A and the larger B are taken.
+
+    smooth:  A = 1 / (2 sqrt(pi))               B = Re^k / 12.86, with k = log10(15.29 / Re^0.0567)
+    rough:   A = 0.0103 sqrt(Re) (e / D)^0.39   B = 0.352 Re (e / D)^0.41
+    """
     roughness = np.minimum(relative_roughness, ROUGHEST)
     smooth_decay = reynolds ** np.log10(15.29 / reynolds**0.0567) / 12.86
     return (
