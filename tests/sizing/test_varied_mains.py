@@ -13,6 +13,41 @@ from tests.sizing.test_proposals import is_sound
 VESSELS = ["chamber", "throttled", "bladder_vessel"]
 STRONG = {"wave_speed": 1000, "roughness": "0.1 mm", "max_pressure": "25 bar"}
 
+SHORT_MAIN = """format = 1
+limits = { min_pressure = "0 m", max_pressure = "28 m" }
+reservoir = { sump.head = 3, top = { head = 17.8, elevation = 13.8 } }
+junction.station.elevation = 0
+[pipe.main]
+from = "station"
+to = "top"
+diameter = 0.2
+wave_speed = 1250
+roughness = 1e-4
+profile = [[0, 0], [35.3, 2.81], [70.6, 6.55], [106, 8.19], [141.3, 11.47], [176.6, 13.8]]
+[pump.duty]
+from = "sump"
+to = "station"
+count = 2
+flow = 0.01522
+head = 15.5
+speed = "2950 rpm"
+efficiency = 0.75
+check_valve = "swing"
+trip_at = 0
+"""
+
+BOOSTER = """format = 1
+limits = { min_pressure = "0 m", max_pressure = "195 m" }
+defaults.pipe = { diameter = 0.3, wave_speed = 900, roughness = 1e-4, length = 1300 }
+reservoir = { sump.head = 3, top = { head = 105.3, elevation = 101.3 } }
+junction = { station.elevation = 0, inlet.elevation = 45, outlet.elevation = 45 }
+pipe = { lower = { from = "station", to = "inlet" }, upper = { from = "outlet", to = "top" } }
+defaults.pump = { flow = 0.057, head = 60.5, speed = "1480 rpm", efficiency = 0.8, check_valve = true }
+pump.first = { from = "sump", to = "station", trip_at = 0 }
+pump.second = { from = "sump", to = "station" }
+pump.booster = { from = "inlet", to = "outlet", flow = 0.114 }
+"""
+
 
 def bare_main(seed):
     return random_main(seed).replace("standard_scenarios = true", "standard_scenarios = false")
@@ -50,6 +85,18 @@ def found_and_sound(case, names, folder):
 def test_a_chamber_is_found_where_friction_is_most_of_the_head(tmp_path):
     """Its air swells fourfold as the flow stops, so a usual charge drains any size of it."""
     assert found_and_sound(surge.loads(bare_main(129), {"settings.time_step": 0.2}), ["chamber"], tmp_path)
+
+
+def test_a_short_main_with_little_head_gets_a_vessel_far_larger_than_its_flow_suggests(tmp_path):
+    """Among the small vessels that a search starts with, a larger one does no better."""
+    assert found_and_sound(surge.loads(SHORT_MAIN), ["throttled", "bladder_vessel"], tmp_path)
+
+
+def test_a_booster_that_outdraws_the_remaining_pump_is_told_so_without_a_search():
+    miss = surge.loads(BOOSTER).size(["throttled"], workers=1).studies["throttled"]
+    lasting = surge.loads(BOOSTER, {"pump.first.closed": True, "pump.first.trip_at": "unset"}).steady()
+    assert not miss.feasible and miss.simulations == 1
+    assert f"stays at {lasting.heads['inlet'] - 45:.1f} m" in miss.obstacles[0]
 
 
 def test_a_suction_pipe_that_the_coarse_step_cannot_show_gets_its_vessel(tmp_path):

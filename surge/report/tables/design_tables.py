@@ -79,12 +79,14 @@ def proposal_remarks(sizing: Sizing, brief: bool = False) -> list[str]:
     for name, result in sizing.studies.items():
         if result.feasible and result.rejection:
             remarks.append(joined([name, "holds the limits, but is rejected.", result.rejection]))
-        elif name in misses and not is_short:
-            obstacles = result.obstacles[: 1 if brief else None]
-            remarks.append(joined([name, "holds the limits at no size. Its nearest miss:", *obstacles]))
     if is_short:
         remarks += [f"No size holds the limits for {', '.join(misses)}."] * bool(misses)
     else:
+        alike: dict[str, list[str]] = {}
+        for name in misses:
+            alike.setdefault(joined(sizing.studies[name].obstacles[: 1 if brief else None]), []).append(name)
+        for obstacles, names in alike.items():
+            remarks.append(f"No size holds the limits for {', '.join(names)}. The nearest miss: " + obstacles)
         remarks += [f"Left out: {', '.join(names)}. " + reason for reason, names in left_out(sizing).items()]
     return remarks + [_ROUGH_COSTS] * any(sizing.studies[name].cost_is_rough for name in sizing.ranking)
 

@@ -97,9 +97,11 @@ class Region(Search):
 
     def _starts(self) -> list[Estimate]:
         starts = self._estimates(self._problem.study.starts or self._samples())
-        if self._problem.study.is_proposal:  # where none holds, the nearest miss points the way
-            return [min(starts, key=lambda each: each.merit if each.holds else (True, each.broken))]
-        return self._basins(starts)
+        if not self._problem.study.is_proposal:
+            return self._basins(starts)
+        if not any(each.holds for each in starts):  # then the nearest miss points the way
+            starts.append(self._estimate(self._problem.study.ample))
+        return [min(starts, key=lambda each: each.merit if each.holds else (True, each.broken))]
 
     def _afresh(self) -> Estimate:
         found: list[Estimate] = []
@@ -113,8 +115,8 @@ class Region(Search):
     def _setting(self) -> object:
         return tuple(self._conditions), self._factors, self._is_coarse
 
-    def _settled(self) -> Trial:
-        """Corrects the coarse runs until they agree with the true ones, or else goes on without them."""
+    def _corrected(self) -> Trial:
+        """The best design, once the coarse runs have been corrected until they agree with the true ones."""
         trials: list[Trial] = []
         for _ in range(_CORRECTIONS):
             estimate = self.ordered(self.resized(self._conditions, self._relaxed))
@@ -129,8 +131,11 @@ class Region(Search):
             excesses = [each.load - 1 for each in trials[-2:]]
             if len(trials) > 1 and excesses[1] > max(_STILL_LEFT * excesses[0], HOPELESS):
                 break
-        best = min(trials, key=lambda trial: trial.rank)
-        if best.passes or not self._is_coarse:
+        return min(trials, key=lambda trial: trial.rank)
+
+    def _settled(self) -> Trial:
+        """After a miss that the coarse runs may have caused, it goes on without them."""
+        if (best := self._corrected()).passes or not (self._is_coarse and self._factors):
             return best
         if (study := self._problem.study).is_proposal and self._problem.variables[1:]:
             if study.front == "after_a_miss":
@@ -142,8 +147,9 @@ class Region(Search):
         return best
 
     def _towards_the_safest(self, miss: Trial) -> Trial | None:
-        """The first design that passes at the true step, between a miss and the start with most margin."""
-        safest = min((e.trial for e in self._estimates(self._problem.study.starts)), key=lambda e: e.load)
+        """The first design that passes at the true step, between a miss and the one with most margin."""
+        starts = self._estimates([*self._problem.study.starts, self._problem.study.ample])
+        safest = min((each.trial for each in starts), key=lambda each: each.load)
 
         def trial(share: float) -> Trial:
             ends = {v: [v.position(each.design[v.key]) for each in (miss, safest)] for v in self._ranges}
@@ -152,7 +158,9 @@ class Region(Search):
 
         if not (safest.passes and trial(1.0).passes):
             return None
-        return next(each for each in map(trial, _SHARES) if each.passes)
+        found = next(each for each in map(trial, _SHARES) if each.passes)
+        self._relaxed, self._relaxed_for = found.design, None
+        return min(found, self._corrected(), key=lambda each: each.rank)
 
     def _is_misled(self, miss: Trial) -> bool:
         """Whether something governs that the coarse step does not show, so no factor can stand for it."""

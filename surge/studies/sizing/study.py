@@ -51,6 +51,8 @@ class Study:
     """What it buys that is no device, such as a stronger pipe."""
     starts: tuple[Design, ...] = ()
     """Likely designs, which spare a search the look over its whole ranges."""
+    ample: Design = dataclasses.field(default_factory=dict)
+    """A far larger one, for when none of those holds. Among small vessels, a larger may do worse."""
     lasting_breaches: Mapping[tuple[str, str], Notice] = dataclasses.field(default_factory=dict)
     """For a proposal: the scenarios and settings in which the state after the surge breaks a limit."""
     has_suction: bool = False

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from surge import units
+from surge.arrays import Floats
 from surge.errors import SurgeError
 from surge.model.model import Model
 from surge.model.notice import Notice
@@ -19,22 +20,33 @@ from surge.studies.uncertainty import Uncertain, at_corner, corner_label, sensit
 from surge.system.case import CaseFile
 from surge.transient.simulate import settled_state
 
+_ALIKE = 0.2  # of a breach
+
 
 def lasting_breaches(
     case: CaseFile, models: Mapping[str, Model], ranges: tuple[Uncertain, ...]
 ) -> Iterator[tuple[tuple[str, str], Notice]]:
     """Where rough pipes leave it under the lower limit, by scenario and setting.
 
-    A breach that the likeliest values have too is left to the search.
+    If the likeliest values do so too, their breach is given instead, with no setting.
     """
     for name, model in models.items():
         for corner in sensitivity_corners(model, ranges):
             ((uncertain, setting),) = corner
             if uncertain.name == "roughness" and setting == uncertain.high:
                 with contextlib.suppress(SurgeError):  # the check passes over a setting that cannot be run
-                    breach = _breach(at_corner(case.system(name), model, corner))
-                    if breach and not _breach(model):
-                        yield (name, corner_label(corner)), breach
+                    if rough := _breach(at_corner(case.system(name), model, corner)):
+                        likeliest = _breach(model)
+                        yield (name, "" if likeliest else corner_label(corner)), likeliest or rough
+
+
+def leaves_the_breach(bare: Model, protected: Iterable[Model]) -> bool:
+    """Whether they all settle about as far under the lower limit. Trapped water or air valves may not."""
+    try:
+        depth = float(_under_the_limit(_settled(bare)).max())
+        return all(abs(_under_the_limit(_settled(each)).max() - depth) < _ALIKE * depth for each in protected)
+    except SurgeError:
+        return False
 
 
 def lasting_pressure(model: Model, node: str) -> float | None:
@@ -51,15 +63,18 @@ def _settled(model: Model) -> GradeLine:
     return settled_state(steady_state(whole), coarseness_of(whole))
 
 
+def _under_the_limit(line: GradeLine) -> Floats:
+    return pressure_limits(line.steady.network).lower[line.owner] - line.pressure
+
+
 def _breach(model: Model) -> Notice | None:
-    line = _settled(model)
-    limit = pressure_limits(line.steady.network).lower[line.owner]
-    if (limit - line.pressure)[at := int((limit - line.pressure).argmax())] <= 0:
+    depth = _under_the_limit(line := _settled(model))
+    if depth[at := int(depth.argmax())] <= 0:
         return None
     message = say(
         "Once the surge is over, the pressure stays at {pressure} at {place}, under the limit of {limit}.",
-        pressure=Quantity(line.pressure[at], units.PRESSURE),
+        pressure=Quantity(max(line.pressure[at], model.fluid.vapour_head), units.PRESSURE),
         place=line.where(at),
-        limit=Quantity(limit[at], units.PRESSURE),
+        limit=Quantity(line.pressure[at] + depth[at], units.PRESSURE),
     )
     return Notice("min_pressure", line.element(at), message, fails=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from surge.model.keys import Number, keys_of
@@ -37,6 +37,7 @@ class Part:
     """The dotted values that put it into the case."""
     variables: tuple[Variable, ...] = ()
     starts: tuple[Design, ...] = ({},)
+    ample: Design = field(default_factory=dict)
     priced_as: tuple[str, ...] = ()
     is_needed: bool = False
     """It is kept, though the coarse step may show no use for it."""

@@ -128,6 +128,7 @@ def study_of(name: str, parts: Sequence[Part], unprotected: Study) -> Study:
         additions=values,
         extras=lambda design: [each for part in parts for each in part.extras(design)],
         starts=starts,
+        ample={key: value for part in parts for key, value in (part.ample or part.starts[-1]).items()},
     )
 
 

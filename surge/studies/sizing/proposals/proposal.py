@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 from surge.sentences import joined
 from surge.studies.sizing.costs import Costs
 from surge.studies.sizing.descent import Estimate
+from surge.studies.sizing.findings import findings
 from surge.studies.sizing.problem import Problem
 from surge.studies.sizing.progress import teller
 from surge.studies.sizing.proposals import kinds
+from surge.studies.sizing.proposals.after_the_surge import leaves_the_breach
 from surge.studies.sizing.proposals.catalogues import Part
 from surge.studies.sizing.region import Region
 from surge.studies.sizing.result import StudyResult
@@ -45,6 +47,8 @@ class Proposal:
 
 def sized(proposal: Proposal, workers: Workers) -> StudyResult | str:
     """Its answer, or why it is left out of the ranking."""
+    if hopeless := _beyond_help(proposal, workers):
+        return hopeless
     found, bare, (ceiling, too_dear) = _searched(proposal, workers), proposal.unprotected, proposal.ceiling
     if isinstance(found, str):
         return found
@@ -53,6 +57,22 @@ def sized(proposal: Proposal, workers: Workers) -> StudyResult | str:
     if ceiling == math.inf or (found.feasible and found.cost < ceiling):
         return found
     return too_dear if found.feasible else _NONE_HOLDS
+
+
+def _beyond_help(proposal: Proposal, workers: Workers) -> StudyResult | None:
+    """An ample design, if a pressure that outlasts the surge breaks a limit whatever the sizes."""
+    breaches = proposal.unprotected.lasting_breaches
+    for scenario in (scenario for scenario, setting in breaches if not setting):
+        problem, condition = proposal.problem(proposal.parts, workers), Condition(scenario)
+        designs = [{v.key: v.rounded(at[v.key]) for v in problem.variables} for at in problem.study.starts]
+        models = (problem.designed(design).model(scenario) for design in designs)
+        if not (problem.variables and leaves_the_breach(problem.stated[scenario], models)):
+            continue
+        if not (trial := problem.trial(designs[-1], [condition])).passes:
+            miss = findings(problem, trial, [condition], None, ())
+            cause = f"In {condition}, protection is not the remedy. " + breaches[scenario, ""].message
+            return replace(miss, obstacles=(cause, *miss.obstacles))
+    return None
 
 
 def _searched(proposal: Proposal, workers: Workers) -> StudyResult | str:

@@ -32,6 +32,7 @@ _WIDEST, _LARGEST_UPRIGHT = 3.6, 10.0  # m and m3, for carriage by road
 _WIDEST_BRANCH = 0.7  # of the shell
 _LEAST_PRESSURE = 4.2  # m: under less, even the least precharge leaves a bladder no water beyond its reserve
 _LIKELY_VOLUMES = (0.5, 2.5, 12)  # times the water that flows in a round trip
+_AMPLE = 15  # times the largest of those, which a short main with little head may need
 _LIKELY_AIR, _LIKELY_AIR_AT_REST = 0.3, 0.5  # of the volume; a search learns little from a vessel that drains
 _LIKELY_ORIFICE = 0.3  # of the branch
 _ORIFICES = tuple(millimetres / 1e3 for millimetres in (*range(3, 100), *range(100, 3000, 5)))
@@ -77,18 +78,23 @@ class _Vessel:
             return keys(device, **placing, **shell, **rest, **gas_keys(design[gas.key]), reserve=_RESERVE)
 
         variables = (volume, gas, orifice)[: 3 if throttled else 2]
-        sizes = (within(volume, each * self.source.flow * self.site.round_trip) for each in _LIKELY_VOLUMES)
-        rows = ((size, likely(size), _LIKELY_ORIFICE * branch) for size in dict.fromkeys(sizes))
-        starts = tuple({v.key: within(v, x) for v, x in zip(variables, row, strict=False)} for row in rows)
+
+        def usual(size: float) -> Design:
+            row = size, likely(within(volume, size)), _LIKELY_ORIFICE * branch
+            return {each.key: within(each, value) for each, value in zip(variables, row, strict=False)}
+
+        swept = self.source.flow * self.site.round_trip
+        starts = tuple(map(usual, dict.fromkeys(within(volume, each * swept) for each in _LIKELY_VOLUMES)))
         if not self.may_hold:
             variables = tuple(listed(each.key, [each.rounded(starts[-1][each.key])]) for each in variables)
-            starts = ({each.key: each.low for each in variables},)
+            starts = (usual(0.0),)
         title, kind = f"{title} at {self.source.place}", device.partition(".")[0]
         return Part(
             title=title,
             variables=variables,
             values=values,
             starts=starts,
+            ample=usual(_AMPLE * starts[-1][volume.key]),
             priced_as=(kind,),
             is_needed=self.source.is_short_suction,
         )
