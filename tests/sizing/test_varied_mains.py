@@ -99,6 +99,13 @@ def test_a_booster_that_outdraws_the_remaining_pump_is_told_so_without_a_search(
     assert f"stays at {lasting.heads['inlet'] - 45:.1f} m" in miss.obstacles[0]
 
 
+def test_a_pump_that_is_left_running_against_a_tripped_booster_only_warns():
+    values = {"pump.first.trip_at": "unset", "pump.booster.trip_at": 0, "limits.min_pressure": "-9 m"}
+    result = surge.loads(BOOSTER, values | {"pump.booster.flywheel": 50}).simulate()
+    idle = {each["element"] for each in result.to_json()["warnings"] if each["code"] == "pump_cannot_lift"}
+    assert idle == {"first", "second"} and result.passes
+
+
 def test_a_suction_pipe_that_the_coarse_step_cannot_show_gets_its_vessel(tmp_path):
     result = (
         surge.loads(bare_main(106), suction(80, 0.188, 2)).size(["chamber"], workers=1).studies["chamber"]

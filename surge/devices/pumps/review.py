@@ -108,15 +108,19 @@ def _duty_doubts(
             lift=Quantity(duty.lift, units.LENGTH),
             shutoff=Quantity(speed**2 * pump.four_quadrant(rating).shutoff_head, units.LENGTH),
         )
+        # One that an event has stopped from delivering is not mistyped, and its surge is the true one.
+        is_slowed, has_delivered = speed < _top_speed(pump, point), point.flow / pump.count > TRICKLE
         message = say(
-            "It {runs} in the {stage} state{heads}. Check its head, its speed, the water levels "
-            "and the valves.",
+            "It {runs} in the {stage} state{heads}. {remedy}",
             runs="runs in reverse flow" if flow < -TRICKLE else "delivers nothing",
             stage=stage,
             heads="" if pump.power else heads,
+            remedy="It will overheat unless something stops it, such as trip_when."
+            if has_delivered
+            else "Check its head, its speed, the water levels and the valves.",
         )
-        is_stopping = speed < _top_speed(pump, point) and flow >= -TRICKLE
-        yield "nothing", Notice("pump_cannot_lift", pump.name, message, unproven=not is_stopping)
+        is_in_doubt = flow < -TRICKLE or not (is_slowed or has_delivered)
+        yield "nothing", Notice("pump_cannot_lift", pump.name, message, unproven=is_in_doubt)
         return
     low, high = _known_flows(pump) or (ratio * rating.flow for ratio in _NEAR_RATED)
     if not low / _SLACK <= flow / speed <= high * _SLACK:

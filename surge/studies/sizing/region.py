@@ -131,6 +131,8 @@ class Region(Search):
             excesses = [each.load - 1 for each in trials[-2:]]
             if len(trials) > 1 and excesses[1] > max(_STILL_LEFT * excesses[0], HOPELESS):
                 break
+            if len(trials) > 1 and all(each.failures and each.load <= 1 for each in trials[-2:]):
+                break  # no load measures what is wrong
         return min(trials, key=lambda trial: trial.rank)
 
     def _settled(self) -> Trial:

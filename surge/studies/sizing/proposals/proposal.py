@@ -52,7 +52,7 @@ def sized(proposal: Proposal, workers: Workers) -> StudyResult | str:
     found, bare, (ceiling, too_dear) = _searched(proposal, workers), proposal.unprotected, proposal.ceiling
     if isinstance(found, str):
         return found
-    if not found.feasible and bare.front == "after_a_miss":
+    if not found.feasible and found.load > 1 and bare.front == "after_a_miss":
         return sized(replace(proposal, unprotected=replace(bare, front="always")), workers)
     if ceiling == math.inf or (found.feasible and found.cost < ceiling):
         return found

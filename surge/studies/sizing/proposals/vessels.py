@@ -35,6 +35,7 @@ _LIKELY_VOLUMES = (0.5, 2.5, 12)  # times the water that flows in a round trip
 _AMPLE = 15  # times the largest of those, which a short main with little head may need
 _LIKELY_AIR, _LIKELY_AIR_AT_REST = 0.3, 0.5  # of the volume; a search learns little from a vessel that drains
 _LIKELY_ORIFICE = 0.3  # of the branch
+_REFILLED, _REFILLING_TIME = 0.4, 900.0  # of the volume, and s
 _ORIFICES = tuple(millimetres / 1e3 for millimetres in (*range(3, 100), *range(100, 3000, 5)))
 
 
@@ -69,12 +70,15 @@ class _Vessel:
         orifice = listed(
             f"{device}.inflow_orifice_diameter", covering(_ORIFICES, 0.02 * branch, 0.9 * branch)
         )
-        length = self.length
+        length, pressure, gravity = self.length, self.static_pressure, self.site.bare.model.fluid.gravity
 
         def values(design: Design) -> dict[str, Any]:
-            shell = _shell(design[volume.key], branch, is_made=design[volume.key] in volume.choices)
-            bore = min(design[orifice.key], shell["connection_diameter"]) if throttled else None
-            rest = {"connection_length": length} | ({"inflow_orifice_diameter": bore} if bore else {})
+            shell = _shell(size := design[volume.key], branch, is_made=size in volume.choices)
+            rest = {"connection_length": length}
+            if throttled:
+                least = _refilling_bore(size, pressure, gravity)
+                bore = max(design[orifice.key], orifice.at_least(least) if size in volume.choices else least)
+                rest["inflow_orifice_diameter"] = min(bore, shell["connection_diameter"])
             return keys(device, **placing, **shell, **rest, **gas_keys(design[gas.key]), reserve=_RESERVE)
 
         variables = (volume, gas, orifice)[: 3 if throttled else 2]
@@ -159,6 +163,12 @@ def _vessels(site: Site, fittings: Fittings, kind: str) -> Iterator[_Vessel]:
         made = tuple(each for each in made if each >= least) or (max(made),)
         volume = listed(f"{device}.volume", covering(made, 0.002 * swept, 300 * swept))
         yield _Vessel(site, source, device, branch, length, volume, fittings.suffice)
+
+
+def _refilling_bore(volume: float, pressure: float, gravity: float) -> float:
+    """The orifice that refills a vessel in good time, by Torricelli's law under a quarter of its pressure."""
+    velocity = 0.6 * math.sqrt(2 * gravity * max(pressure / 4, 1.0))
+    return math.sqrt(4 / math.pi * _REFILLED * volume / _REFILLING_TIME / velocity)
 
 
 def _volume(diameter: float, slenderness: float) -> float:
