@@ -7,6 +7,8 @@ import math
 import stat
 from pathlib import Path
 
+import charset_normalizer
+
 from surge.ceilings import FILE_BYTES
 from surge.errors import InputError, Mistake, nearest, suggest
 
@@ -66,10 +68,6 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> str:
 
 
 def _detected(content: bytes) -> str:
-    if content.isascii() and b"\x00" not in content:  # UTF-16 has zeros
-        return content.decode()
-    import charset_normalizer
-
     # Latin-1 reads any bytes and no amount of mess is refused, so there is always a match.
     return str(charset_normalizer.from_bytes(content, cp_isolation=_DETECTED, threshold=math.inf).best())
 
