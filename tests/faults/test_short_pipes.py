@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import surge
@@ -87,3 +88,46 @@ def test_the_echo_of_a_slam_comes_back_along_the_main():
     fine = simulated("station_pipes", values | {"settings.time_step": 1 / 2200}).transient
     assert fine.lowest.time > 16
     assert own.min_pressure == pytest.approx(fine.min_pressure, abs=0.02 * fine.envelopes.widest_swing)
+
+
+VESSEL_AT_A_VALVE = """format = 1
+limits.max_pressure = "500 m"
+settings.duration = 5
+reservoir = { top.head = 80, out.head = 0 }
+junction.end.elevation = 0
+pipe.main = { from = "top", to = "end", length = 5600, diameter = 0.3, wave_speed = 1000, roughness = 1e-4 }
+air_chamber.vessel = { node = "end", air_volume = 100, connection_diameter = 0.2, connection_length = 8 }
+"""
+CLOSURE = {"from": "end", "to": "out", "diameter": 0.3, "loss_coefficient": 400, "characteristic": "gate"}
+TRIP = {"from": "out", "to": "end", "flow": 0.1, "head": 110, "speed": "1480 rpm", "check_valve": "nozzle"}
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        *({"valve.outlet": {**CLOSURE, "close_at": 0, "closing_time": time}} for time in (0.2, 0.3, 0.4)),
+        *({"pump.duty": {**TRIP, "trip_at": 0, "inertia": inertia}} for inertia in (1.5, 2, 2.5)),
+    ],
+)
+def test_the_pointed_front_beside_a_vessel_passes_whole_along_the_main(event):
+    own, fine = (
+        surge.loads(VESSEL_AT_A_VALVE, event | {"output.probes": [{"pipe": "main", "chainage": 2800}]} | step)
+        .simulate()
+        .transient.history.head("main@2800")
+        for step in ({}, {"settings.time_step": 0.0004})
+    )
+    assert (own.min(), own.max()) == pytest.approx((fine.min(), fine.max()), abs=0.02 * np.ptp(fine))
+
+
+@pytest.mark.parametrize("closing_time", [0.11, 0.2, 0.37])
+def test_the_spike_before_a_quick_relief_valve_opens_is_that_of_a_fine_step(closing_time):
+    values = {
+        "air_chamber.vessel": "unset",
+        "valve.outlet": {**CLOSURE, "close_at": 0, "closing_time": closing_time},
+        "relief_valve.relief": {"node": "end", "diameter": 0.1, "set_pressure": "90 m", "opening_time": 0.05},
+    }
+    own, fine = (
+        surge.loads(VESSEL_AT_A_VALVE, values | step).simulate().transient.max_pressure
+        for step in ({}, {"settings.time_step": 0.0002})
+    )
+    assert own == pytest.approx(fine, abs=0.02 * (fine - 80))

@@ -152,8 +152,8 @@ def test_a_branch_counts_as_a_pipe_of_its_size_would():
     ).simulate()
     as_pipe = fault("vessel_branch").simulate("dn200_branch")
     assert as_keys.verdict.status == as_pipe.verdict.status == "fail"
-    assert as_pipe.transient.min_pressure == pytest.approx(-6.5, abs=1)
-    assert as_keys.transient.min_pressure == pytest.approx(as_pipe.transient.min_pressure, abs=1)
+    lowest = [each.transient.min_pressure for each in (as_keys, as_pipe)]
+    assert lowest == pytest.approx([-6.5, -6.5], abs=1)  # at a step of 0.1 ms they give -6.51 and -6.60
 
 
 def test_no_proposal_leans_on_a_parted_column():

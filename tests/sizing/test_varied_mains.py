@@ -87,6 +87,11 @@ def test_a_chamber_is_found_where_friction_is_most_of_the_head(tmp_path):
     assert found_and_sound(surge.loads(bare_main(129), {"settings.time_step": 0.2}), ["chamber"], tmp_path)
 
 
+def test_a_first_front_that_governs_only_at_an_outfall_is_not_missed(tmp_path):
+    """It passes the limit only with a lighter pump, and the slow swing hides it in the other runs."""
+    assert found_and_sound(surge.loads(bare_main(437), {"reservoir.top.head": 50.7}), ["throttled"], tmp_path)
+
+
 def test_a_short_main_with_little_head_gets_a_vessel_far_larger_than_its_flow_suggests(tmp_path):
     """Among the small vessels that a search starts with, a larger one does no better."""
     assert found_and_sound(surge.loads(SHORT_MAIN), ["throttled", "bladder_vessel"], tmp_path)

@@ -66,19 +66,31 @@ def verified(problem: Problem, design: Design, active: Sequence[Condition]) -> T
         return (each.at("half") for each in plain if loads[each] >= least)
 
     checked = problem.trial(design, list(dict.fromkeys([*plain, *active])))
-    for stage in (_guessed_where_hardest, _doubtful, to_halve):
+    for stage in (_where_hardest, _doubtful, to_halve):
         if checked.passes:
             checked = problem.trial(design, list(dict.fromkeys([*checked.runs, *stage(problem, checked)])))
     return checked
 
 
-def _guessed_where_hardest(problem: Problem, checked: Trial) -> Iterator[Condition]:
+def _where_hardest(problem: Problem, checked: Trial) -> Iterator[Condition]:
     """A guess may bring what the plain run lacks altogether, such as a slam. One run of it shows how much."""
     hardest: dict[tuple[str, ...], str] = {}
     for (condition, *what), _ in sorted(checked.loads.items(), key=lambda entry: entry[1]):
         hardest |= {} if condition.corner or what[0] not in LIMITS else {tuple(what): condition.scenario}
     for name in dict.fromkeys(hardest.values()):
         yield from problem.guessed_settings(name, checked.design)
+        if problem.study.is_proposal and problem.variables:
+            yield from _near_with_a_steep_front(problem, checked.design, name)
+
+
+def _near_with_a_steep_front(problem: Problem, design: Design, scenario: str) -> Iterator[Condition]:
+    """A coarse run hides the first front, which may govern where a limit leaves little room."""
+    for each in (each for each in varied(problem, design, scenario) if not each.is_guessed):
+        ((uncertain, setting),) = each.corner
+        if (uncertain.name, setting == uncertain.high) in (("inertia", False), ("wave_speed", True)):
+            front = problem.trial(design, [each.at("front")], charted=False)
+            if any(load > _SURELY_HOLDS for (_, code, _), load in front.loads.items() if code in LIMITS):
+                yield each
 
 
 def _doubtful(problem: Problem, checked: Trial) -> Iterator[Condition]:

@@ -7,7 +7,8 @@ it rings by the share 1 - B' / B, where B is its impedance and B' is theirs. A s
 
 A rigid pipe shows none of that swing, an interpolated one soon damps it, and n reaches miss its peak by up to
 1 / 2n of it. So a run on the main step tells how much it has hidden, and how fine a step would show that.
-The same substeps time the closure of a check valve that shares its node with a vessel.
+The same substeps time the closure of a check valve that shares its node with a vessel, and the opening of a
+relief valve.
 
 A slam also sends a pulse along the main, as brief as the short pipes' round trip, whose echo doubles at the
 shut valve. So the main step is then cut too, as far as that costs little beside the substeps.
@@ -65,14 +66,15 @@ def resolution_for_short_pipes(run: Run, coarseness: float) -> Resolution | None
     drained = [span for _, span, _, _ in drained_spans(run.engine)]
     is_short[[span for span in drained if grid.elastic[span]]] = False  # surfaces take whole steps
     branches = list(_swings_in_branches(run))
-    if not ((slam_error := run.slams.error_of_a_step()) or is_short.any() or branches):
+    mistimed = max([run.slams.error_of_a_step(), *_heads_of_a_step_of_relief(run)])
+    if not (mistimed or is_short.any() or branches):
         return None
     scale = coarseness * max(run.envelopes().widest_swing, _LEAST_SWING)
     found = [each for each in _ringings(run, is_short) if _hidden(grid, each) > _HIDDEN * scale]
     branches = [(swing, travel) for swing, travel in branches if swing > _HIDDEN * scale]
-    if not (found or branches) and slam_error <= _HIDDEN * scale:
+    if not (found or branches) and mistimed <= _HIDDEN * scale:
         return None
-    fewest, weight = max(2.0, slam_error / (_HIDDEN * scale)), np.zeros(len(grid.spans))
+    fewest, weight = max(2.0, mistimed / (_HIDDEN * scale)), np.zeros(len(grid.spans))
     for swing, travel in branches:
         fewest = max(
             fewest,
@@ -97,6 +99,15 @@ def resolution_for_short_pipes(run: Run, coarseness: float) -> Resolution | None
     if coarseness <= 1 and (drained or find_cavities(run.engine, run.stations, run.circuit)):
         return resolution
     return sparing(resolution, run.envelopes().widest_swing, run.parts)
+
+
+def _heads_of_a_step_of_relief(run: Run) -> Iterator[float]:
+    """A valve that the pressure trips may open up to a step early, which takes B dQ off the peak."""
+    for index, part in enumerate(run.parts):
+        if part.device.protective and part.timing.fastest and part.branch.b == NO_NODE:
+            met = (run.circuit.end_nodes == part.branch.a).any(0)
+            admittance = float((1 / run.grid.impedance[met]).sum())
+            yield float(run.flow_extremes()[0][index]) / (admittance or math.inf)
 
 
 def _swings_in_branches(run: Run) -> Iterator[tuple[float, float]]:

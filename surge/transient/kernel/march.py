@@ -61,7 +61,7 @@ def march(w: Workspace, steps_done: int, steps: int, worker: int) -> int:
                 solve_plain_nodes(w, batch)
                 if batch == w.batches - 1:
                     solve_clusters(w, step)
-            reflect_waves(w, c_plus, c_minus, batch)
+                reflect_waves(w, c_plus, c_minus, batch)
         _wait_for_all(w)
         if w.signals[FAILED] or w.signals[ABORTED]:
             return shift

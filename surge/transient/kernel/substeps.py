@@ -2,6 +2,9 @@
 
 The waves that long pipes bring are linear in time over the step, and the long pipes take the waves that leave
 at its end. That adds no energy at any frequency, and it takes none from a wave that is only reflected.
+
+The tip of a pointed dip or peak would then be lost between two steps, as when a valve shuts beside a vessel.
+So a head that stood at its extreme, and has gone further and turned within the step, sends that tip instead.
 """
 
 from __future__ import annotations
@@ -12,7 +15,7 @@ from surge.transient.kernel.cluster import solve_clusters
 from surge.transient.kernel.interior import solve_interior_points
 from surge.transient.kernel.nodes import gather_waves, reflect_waves, solve_plain_nodes, start_supply
 from surge.transient.kernel.recording import take_extremes
-from surge.transient.kernel.workspace import FAILED, Workspace
+from surge.transient.kernel.workspace import FAILED, NOISE, Workspace
 
 
 def take_substeps(w: Workspace, c_plus: Floats, c_minus: Floats, step: float, worker: int) -> int:
@@ -25,6 +28,8 @@ def take_substeps(w: Workspace, c_plus: Floats, c_minus: Floats, step: float, wo
     start_supply(w, batch)
     for node in range(first, nodes):
         supply[node] += delivery[node]
+        w.was_lowest[node] = 1.0 if w.head[node] < w.value_lowest[node] + 3.0 * NOISE else 0.0
+        w.was_highest[node] = 1.0 if w.head[node] > w.value_highest[node] - 3.0 * NOISE else 0.0
     is_calm = try_whole_steps(w, step * w.substeps * w.dt) == 0 and w.short_points == 0
     for substep in range(w.substeps if is_calm else 1, w.substeps + 1):
         share = substep / w.substeps
@@ -43,5 +48,12 @@ def take_substeps(w: Workspace, c_plus: Floats, c_minus: Floats, step: float, wo
             c_plus[w.short_points - i], c_minus[i - 1] = c_plus[w.short_points - i - 1], c_minus[i]
     count_calm_steps(w)
     for node in range(first, nodes):
-        last_delivery[node] = delivery[node]
+        last_delivery[node], w.true_head[node] = delivery[node], w.head[node]
+        if w.was_lowest[node] and w.value_lowest_step[node] > step - 1.0:
+            w.head[node] = min(w.head[node], w.value_lowest[node] + NOISE)
+        elif w.was_highest[node] and w.value_highest_step[node] > step - 1.0:
+            w.head[node] = max(w.head[node], w.value_highest[node] - NOISE)
+    reflect_waves(w, c_plus, c_minus, batch)
+    for node in range(first, nodes):
+        w.head[node] = w.true_head[node]
     return 0

@@ -91,6 +91,10 @@ class Workspace:
     delivery: Floats
     """The long pipes' part of ``supply`` at the end of this step, at nodes that take substeps."""
     last_delivery: Floats
+    was_lowest: Floats
+    """Scratch for the substeps, as are the next two."""
+    was_highest: Floats
+    true_head: Floats
     admittance: Floats
     storage: Floats
     """Volume for a metre of head, over dt, of the short pipes that meet the node."""

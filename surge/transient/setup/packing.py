@@ -247,6 +247,9 @@ def _nodes(
     scratch = (
         "supply",
         "delivery",
+        "was_lowest",
+        "was_highest",
+        "true_head",
         "diagonal",
         "imbalance",
         "liquid_share",
