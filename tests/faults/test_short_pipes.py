@@ -119,6 +119,19 @@ def test_the_pointed_front_beside_a_vessel_passes_whole_along_the_main(event):
     assert (own.min(), own.max()) == pytest.approx((fine.min(), fine.max()), abs=0.02 * np.ptp(fine))
 
 
+def test_the_dip_after_a_rupture_disc_bursts_is_that_of_a_fine_step():
+    values = {
+        "air_chamber.vessel": "unset",
+        "valve.outlet": {**CLOSURE, "close_at": 0, "closing_time": 0.3},
+        "rupture_disc.disc": {"node": "end", "diameter": 0.08, "burst_pressure": "95 m"},
+    }
+    own, fine = (
+        surge.loads(VESSEL_AT_A_VALVE, values | step).simulate().transient.nodes["end"]
+        for step in ({}, {"settings.time_step": 0.0002})
+    )
+    assert own.min_head == pytest.approx(fine.min_head, abs=0.02 * (fine.max_head - fine.min_head))
+
+
 @pytest.mark.parametrize("closing_time", [0.11, 0.2, 0.37])
 def test_the_spike_before_a_quick_relief_valve_opens_is_that_of_a_fine_step(closing_time):
     values = {

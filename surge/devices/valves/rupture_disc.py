@@ -26,7 +26,8 @@ class RuptureDisc(BlowOff):
     setting_key = "burst_pressure"
 
     burst_pressure: float = key(SET_PRESSURE, "Pressure at which it bursts. Give the top of its tolerance")
-    opening_time: float = key(MOMENT, "How long it takes to tear fully open", default=0.0)
+    # Our own estimate. In no time at all it would send a spike that is too brief for any step.
+    opening_time: float = key(MOMENT, "How long it takes to tear fully open", default=0.005)
 
     @classmethod
     def first_values(cls, site: Site) -> dict[str, float]:
