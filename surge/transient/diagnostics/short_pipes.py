@@ -105,9 +105,12 @@ def _heads_of_a_step_of_relief(run: Run) -> Iterator[float]:
     """A valve that the pressure trips may open up to a step early, which takes B dQ off the peak."""
     for index, part in enumerate(run.parts):
         if part.device.protective and part.timing.fastest and part.branch.b == NO_NODE:
-            met = (run.circuit.end_nodes == part.branch.a).any(0)
-            admittance = float((1 / run.grid.impedance[met]).sum())
-            yield float(run.flow_extremes()[0][index]) / (admittance or math.inf)
+            yield float(run.flow_extremes()[0][index]) / (_admittance(run, part.branch.a) or math.inf)
+
+
+def _admittance(run: Run, node: int) -> float:
+    """The sum of 1 / B over the pipes that meet a node."""
+    return float((1 / run.grid.impedance[(run.circuit.end_nodes == node).any(0)]).sum())
 
 
 def _swings_in_branches(run: Run) -> Iterator[tuple[float, float]]:
@@ -121,8 +124,7 @@ def _swings_in_branches(run: Run) -> Iterator[tuple[float, float]]:
                 steepest = min(
                     steepest, (highest - lowest) * min(grid.time_step / _QUICKEST_RUN_DOWN, _SUDDEN / 2)
                 )
-            share, met = steepest / (highest - lowest or 1.0), (run.circuit.end_nodes == part.branch.a).any(0)
-            ratio = impedance * float((1 / grid.impedance[met]).sum())
+            share, ratio = steepest / (highest - lowest or 1.0), impedance * _admittance(run, part.branch.a)
             ringing = max((ratio - 1) / (ratio + 1), share) * min(travel / grid.time_step, 1.0)
             yield impedance * steepest * (1.0 if share > _SUDDEN else ringing), travel
 

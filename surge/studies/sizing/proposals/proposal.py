@@ -62,15 +62,20 @@ def sized(proposal: Proposal, workers: Workers) -> StudyResult | str:
 def _beyond_help(proposal: Proposal, workers: Workers) -> StudyResult | None:
     """An ample design, if a pressure that outlasts the surge breaks a limit whatever the sizes."""
     breaches = proposal.unprotected.lasting_breaches
-    for scenario in (scenario for scenario, setting in breaches if not setting):
-        problem, condition = proposal.problem(proposal.parts, workers), Condition(scenario)
-        designs = [{v.key: v.rounded(at[v.key]) for v in problem.variables} for at in problem.study.starts]
-        models = (problem.designed(design).model(scenario) for design in designs)
-        if not (problem.variables and leaves_the_breach(problem.stated[scenario], models)):
+    conditions = [Condition(scenario) for scenario, setting in breaches if not setting]
+    if not (conditions and any(part.variables for part in proposal.parts)):
+        return None
+    problem = proposal.problem(proposal.parts, workers)
+    designs = [{v.key: v.rounded(at[v.key]) for v in problem.variables} for at in problem.study.starts]
+    for condition in conditions:
+        models = (problem.designed(design).model(condition.scenario) for design in designs)
+        if not leaves_the_breach(problem.stated[condition.scenario], models):
             continue
         if not (trial := problem.trial(designs[-1], [condition])).passes:
             miss = findings(problem, trial, [condition], None, ())
-            cause = f"In {condition}, protection is not the remedy. " + breaches[scenario, ""].message
+            cause = (
+                f"In {condition}, protection is not the remedy. " + breaches[condition.scenario, ""].message
+            )
             return replace(miss, obstacles=(cause, *miss.obstacles))
     return None
 
