@@ -153,7 +153,12 @@ def test_a_branch_counts_as_a_pipe_of_its_size_would():
     as_pipe = fault("vessel_branch").simulate("dn200_branch")
     assert as_keys.verdict.status == as_pipe.verdict.status == "fail"
     lowest = [each.transient.min_pressure for each in (as_keys, as_pipe)]
-    assert lowest == pytest.approx([-6.5, -6.5], abs=1)  # at a step of 0.1 ms they give -6.51 and -6.60
+    assert lowest == pytest.approx([-6.5, -6.5], abs=1)
+    fine = {"settings.time_step": 0.0003, "settings.duration": 12}
+    keys = {f"bladder_vessel.vessel.{key}": value for key, value in branch.items()}
+    assert fault("vessel_branch", keys | fine).simulate().transient.min_pressure == pytest.approx(
+        fault("vessel_branch", fine).simulate("dn200_branch").transient.min_pressure, abs=0.2
+    )
 
 
 def test_no_proposal_leans_on_a_parted_column():
